@@ -1,0 +1,1 @@
+"""Arguments and messages, one module per command."""

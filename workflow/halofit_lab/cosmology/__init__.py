@@ -1,0 +1,1 @@
+"""Background, growth and linear spectra."""

@@ -1,0 +1,5 @@
+"""What the library raises when the fault is in its input."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the remedy."""

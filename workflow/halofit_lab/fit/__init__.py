@@ -1,0 +1,1 @@
+"""Fitting halofit's coefficients to measured spectra."""

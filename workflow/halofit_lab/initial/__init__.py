@@ -1,0 +1,1 @@
+"""Particle loads and initial conditions."""

@@ -1,0 +1,1 @@
+"""The TreePM gravity solver."""
