@@ -1,7 +1,8 @@
 """What defines one simulation of the library."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from halofit_lab.cosmology.background import Cosmology
@@ -24,6 +25,7 @@ class Run:
     softening: float  # In units of the particle spacing: the paper's f.
     outputs: tuple[float, ...]  # Scale factors, ascending.
     hubble: float = 0.7
+    published: Mapping[str, float] = field(default_factory=dict, compare=False)  # Its row in the paper's tables.
 
     @property
     def k_box(self) -> float:

@@ -1,0 +1,1 @@
+"""What the Snakefile is built from: configuration, fingerprints, resources and the archive."""

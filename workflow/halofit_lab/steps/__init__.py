@@ -1,0 +1,1 @@
+"""One module per rule: its `main` reads the inputs, calls the library and writes the outputs."""
