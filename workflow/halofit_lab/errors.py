@@ -3,3 +3,7 @@
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy."""
+
+
+class HalofitWarning(UserWarning):
+    """A prediction was returned, but there is a reason to doubt it."""

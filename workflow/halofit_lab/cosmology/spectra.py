@@ -1,0 +1,148 @@
+"""Linear power spectra. k is in h/Mpc, P in (Mpc/h)^3, and Delta^2 = k^3 P / (2 pi^2)."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halofit_lab.arrays import FloatArray
+from halofit_lab.cosmology.interpolation import LocalCubic
+from halofit_lab.cosmology.variance import top_hat_variance
+from halofit_lab.errors import InputError
+
+TWO_PI_SQUARED = 2 * math.pi**2
+
+# Far wider than any cosmology needs, and narrow enough that powers of k and P stay finite.
+K_LIMITS = (1e-12, 1e12)
+POWER_LIMITS = (1e-60, 1e60)
+_MAX_LN_DELTA2 = 300.0
+
+
+class LinearSpectrum(ABC):
+    """A linear spectrum at one epoch. Methods take a wavenumber, or an array of them, and return the same shape."""
+
+    @abstractmethod
+    def delta2(self, k: ArrayLike) -> Any:
+        """The variance per unit ln k."""
+
+    @abstractmethod
+    def scaled(self, factor: float) -> "LinearSpectrum":
+        """This spectrum with its power multiplied by `factor`."""
+
+    @property
+    def k_range(self) -> tuple[float, float]:
+        """The wavenumbers outside which the spectrum counts as a power law."""
+        return 1e-6, 1e4
+
+    def power(self, k: ArrayLike) -> Any:
+        return TWO_PI_SQUARED * self.delta2(k) / np.asarray(k, dtype=float) ** 3
+
+    def slope(self, k: ArrayLike) -> Any:
+        """dln P / dln k."""
+        k, step = np.asarray(k, dtype=float), 1e-4
+        return np.log(self.delta2(k * math.exp(step)) / self.delta2(k * math.exp(-step))) / (2 * step) - 3
+
+
+@dataclass(frozen=True)
+class PowerLaw(LinearSpectrum):
+    """P proportional to k^n, with Delta^2(k_ref) = delta2_ref."""
+
+    n: float
+    delta2_ref: float = 1.0
+    k_ref: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not self.n > -3:
+            raise InputError(f"n is {self.n}, but sigma(R) diverges for a power law with n <= -3. Choose n > -3.")
+        _require_positive(delta2_ref=self.delta2_ref, k_ref=self.k_ref)
+
+    @property
+    def k_0(self) -> float:
+        """The wavenumber at which Delta^2 = 1."""
+        return self.k_ref * self.delta2_ref ** (-1 / (3 + self.n))
+
+    def delta2(self, k: ArrayLike) -> Any:
+        return self.delta2_ref * (np.asarray(k, dtype=float) / self.k_ref) ** (3 + self.n)
+
+    def slope(self, k: ArrayLike) -> Any:
+        return np.full(np.shape(k), float(self.n))[()]
+
+    def scaled(self, factor: float) -> "PowerLaw":
+        return replace(self, delta2_ref=self.delta2_ref * factor)
+
+
+@dataclass(frozen=True)
+class EBW(LinearSpectrum):
+    """The CDM spectrum of Efstathiou, Bond & White (1992), with shape parameter `gamma`."""
+
+    gamma: float
+    sigma_8: float
+
+    def __post_init__(self) -> None:
+        _require_positive(gamma=self.gamma, sigma_8=self.sigma_8)
+
+    @cached_property
+    def amplitude(self) -> float:
+        """A in Delta^2 = A k^4 T^2(k)."""
+        return self.sigma_8**2 / float(top_hat_variance(self._shape, 8.0))
+
+    def _shape(self, k: ArrayLike) -> Any:
+        k, nu = np.asarray(k, dtype=float), 1.13
+        q = k / self.gamma
+        return k**4 / (1 + (6.4 * q + (3 * q) ** 1.5 + (1.7 * q) ** 2) ** nu) ** (2 / nu)
+
+    def delta2(self, k: ArrayLike) -> Any:
+        return self.amplitude * self._shape(k)
+
+    def scaled(self, factor: float) -> "EBW":
+        return replace(self, sigma_8=self.sigma_8 * math.sqrt(factor))
+
+
+class Tabulated(LinearSpectrum):
+    """A table of ascending `k` and power `p`: cubic in log-log between its rows, and a power law beyond each end."""
+
+    def __init__(self, k: ArrayLike, power: ArrayLike) -> None:
+        self.k: FloatArray = np.array(k, dtype=float)
+        self.p: FloatArray = np.array(power, dtype=float)
+        if self.k.ndim != 1 or self.k.shape != self.p.shape or len(self.k) < 2:
+            raise InputError(
+                f"k has shape {self.k.shape} and P has shape {self.p.shape}. Give one P for each of at least two k."
+            )
+        require_within("k", self.k, K_LIMITS)
+        require_within("P", self.p, POWER_LIMITS)
+        ln_k = np.log(self.k)
+        ascending = ln_k[1:] > ln_k[:-1]
+        if not ascending.all():
+            raise InputError(f"k = {self.k[ascending.argmin() + 1]:g} is repeated or out of order. Give each k once.")
+        self._ln_power = LocalCubic(ln_k, np.log(self.p))
+
+    @property
+    def k_range(self) -> tuple[float, float]:
+        return float(self.k[0]), float(self.k[-1])
+
+    def delta2(self, k: ArrayLike) -> Any:
+        ln_k = np.log(np.asarray(k, dtype=float))
+        # The cap keeps the continuation of an absurdly steep last row finite.
+        return np.exp(np.minimum(self._ln_power(ln_k) + 3 * ln_k, _MAX_LN_DELTA2)) / TWO_PI_SQUARED
+
+    def scaled(self, factor: float) -> "Tabulated":
+        return Tabulated(self.k, self.p * factor)
+
+
+def require_within(name: str, values: FloatArray, limits: tuple[float, float]) -> None:
+    low, high = limits
+    if not (values.min() >= low and values.max() <= high):  # NaN fails both.
+        index = int(np.argmin((values >= low) & (values <= high)))
+        raise InputError(
+            f"{name}[{index}] is {values[index]:g}. Every {name} must be a positive number from {low:g} to {high:g}."
+        )
+
+
+def _require_positive(**values: float) -> None:
+    for name, value in values.items():
+        if not 0 < value < math.inf:
+            raise InputError(f"{name} is {value}. It must be a positive number.")

@@ -1,0 +1,55 @@
+"""coefficients.json: a set of halofit coefficients, with whatever its maker recorded beside them."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from halofit_lab.errors import InputError
+from halofit_lab.io.atomic import write_text
+from halofit_lab.io.text import read_text
+from halofit_lab.io.versions import require_readable
+from halofit_lab.models.coefficients import NAMES, Coefficients
+
+FORMAT_VERSION = 1
+MAX_BYTES = 2**24
+_MAX_MAGNITUDE = 1000
+
+
+def write_coefficients(path: Path, coefficients: Coefficients, extras: Mapping[str, Any] | None = None) -> None:
+    """`extras`, such as "rms", become further top-level keys."""
+    values = {
+        field.name: value if isinstance(value, bool) else max(float(value), -_MAX_MAGNITUDE)  # JSON has no log10(0).
+        for field in fields(coefficients)
+        if (value := getattr(coefficients, field.name)) != field.default
+    }
+    document = {"format_version": FORMAT_VERSION, "coefficients": values, **(extras or {})}
+    write_text(path, json.dumps(document, indent=2) + "\n")
+
+
+def read_coefficients(path: Path) -> tuple[Coefficients, dict[str, Any]]:
+    """The coefficients, and the file's other top-level keys."""
+    text = read_text(path, MAX_BYTES, legacy=True)
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON ({error}). Give a coefficients.json written by the fit.") from None
+    if not isinstance(document, dict):
+        document = {}
+    require_readable(path, document.pop("format_version", None), FORMAT_VERSION)
+    values = document.pop("coefficients", None)
+    if not isinstance(values, dict):
+        raise InputError(f'{path} has no "coefficients" object. Give a coefficients.json written by the fit.')
+    if missing := [name for name in NAMES if name not in values]:
+        raise InputError(f"{path} lacks the coefficients {', '.join(missing)}. Add them.")
+    types = {field.name: field.type for field in fields(Coefficients)}
+    for name, value in values.items():
+        if name not in types:
+            raise InputError(f"{path} has an unknown coefficient {name!r}. Remove it, or check its spelling.")
+        if types[name] is bool:
+            if not isinstance(value, bool):
+                raise InputError(f"{path}: {name} is {value!r}. It must be true or false.")
+        elif type(value) not in (int, float) or not abs(value) <= _MAX_MAGNITUDE:
+            raise InputError(f"{path}: {name} is {value!r}. It must be a number within ±{_MAX_MAGNITUDE}.")
+    return Coefficients(**values), document

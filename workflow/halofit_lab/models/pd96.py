@@ -1,0 +1,38 @@
+"""The fitting formula of Peacock & Dodds (1996). Densities are those at the epoch."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halofit_lab.cosmology.spectra import LinearSpectrum
+from halofit_lab.models.hklm import hklm_spectrum
+
+# The parameters diverge as n tends to -3, which a tabulated spectrum can reach at high k.
+_MIN_INDEX = -2.99
+
+
+def growth_suppression(omega_m: Any, omega_lambda: Any) -> Any:
+    """The approximation of Carroll, Press & Turner (1992) to D / a."""
+    return 2.5 * omega_m / (omega_m ** (4 / 7) - omega_lambda + (1 + omega_m / 2) * (1 + omega_lambda / 70))
+
+
+def pd96_function(delta2_linear: ArrayLike, n: ArrayLike, omega_m: float = 1.0, omega_lambda: float = 0.0) -> Any:
+    """Delta^2_NL(k_NL) for Delta^2_L(k_L) and spectral index `n`."""
+    y = np.asarray(delta2_linear, dtype=float)
+    t = 1 + np.maximum(n, _MIN_INDEX) / 3
+    a, b, v = 0.482 * t**-0.947, 0.226 * t**-1.778, 11.55 * t**-0.423
+    alpha, beta = 3.310 * t**-0.244, 0.862 * t**-0.287
+    g = growth_suppression(omega_m, omega_lambda)
+    # In logarithms, because (a y)^(alpha beta) overflows for steep spectra.
+    ln_collapse = alpha * beta * np.log(a * y)
+    ln_numerator = np.logaddexp(np.log1p(b * beta * y), ln_collapse)
+    ln_denominator = np.logaddexp(0, ln_collapse + beta * np.log(g**3 / (v * np.sqrt(y))))
+    return y * np.exp((ln_numerator - ln_denominator) / beta)
+
+
+def pd96(k: ArrayLike, spectrum: LinearSpectrum, omega_m: float, omega_lambda: float) -> Any:
+    """The nonlinear Delta^2 at `k`. The spectral index is taken at k_L / 2."""
+    return hklm_spectrum(
+        k, lambda k_l: pd96_function(spectrum.delta2(k_l), spectrum.slope(k_l / 2), omega_m, omega_lambda)
+    )
