@@ -1,0 +1,169 @@
+"""Triangular-shaped-cloud (TSC) mass assignment whose bits do not depend on the thread count.
+
+Positions are 32-bit fractions of the box, so that wrapping and folding are integer overflow.
+Particles are sorted into slabs along x. Slabs of one parity touch no common cell, so the even ones are
+deposited in parallel and then the odd ones, and every cell is summed in one fixed order.
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from itertools import pairwise
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from halofit_lab.arrays import Float32Array, IntArray
+from halofit_lab.errors import InputError
+
+FixedArray = NDArray[np.uint32]
+
+MIN_MESH = 8  # Two slabs of four planes.
+_PIECE = 2**17  # Particles per task.
+_TURN = 2.0**32
+_BITS = np.uint64(32)
+_FRACTION = np.uint64(2**32 - 1)
+_ONE = np.uint64(1)
+
+
+def fixed_point(positions: NDArray[np.floating], box: float, pool: Executor) -> FixedArray:
+    """Positions wrapped into the box, in units of 2^-32 of its side."""
+    single = positions.dtype.kind == "f" and positions.dtype.itemsize <= 4
+    values = np.ascontiguousarray(positions, dtype=np.float32 if single else np.float64)
+    fixed = np.empty(values.shape, np.uint32)
+    faults = pool.map(lambda part: _to_fixed(values[part].ravel(), box, fixed[part].ravel()), _pieces(len(values)))
+    if sum(faults):
+        raise InputError("some positions are NaN, infinite or over 1000 boxes away. Check the file and the box size.")
+    return fixed
+
+
+def empty_mesh(size: int, dtype: type[np.floating]) -> NDArray[np.floating]:
+    """A mesh whose last axis is padded to hold its own Fourier transform."""
+    return np.zeros((size, size, 2 * (size // 2 + 1)), dtype)
+
+
+def assign(
+    meshes: Sequence[NDArray[np.floating]],
+    offsets: Sequence[float],
+    fixed: FixedArray,
+    masses: Float32Array,
+    fold: int,
+    pool: Executor,
+) -> None:
+    """Add the particles, folded `fold` times per axis, to each mesh, moved by its offset (0 to 1 cell, on every axis).
+
+    `masses` has one element per particle, or a single one for them all.
+    """
+    size = len(meshes[0])
+    slabs = 2 * (size // MIN_MESH)
+    rods = max(1, size // 64)  # Sorting along y too keeps the cells in use within the cache.
+    folded, masses, starts = _sort(fixed, masses, fold, slabs, rods, pool)
+
+    def deposit(slab: int) -> None:
+        first, last = starts[slab * rods], starts[(slab + 1) * rods]
+        for mesh, offset in zip(meshes, offsets, strict=True):
+            _deposit(mesh, np.uint64((offset + 0.5) * _TURN), folded, masses, first, last)
+
+    for parity in (0, 1):
+        list(pool.map(deposit, range(parity, slabs, 2)))
+
+
+def _pieces(count: int) -> list[slice]:
+    return [slice(*ends) for ends in pairwise([*range(0, count, _PIECE), count])]
+
+
+def _sort(
+    fixed: FixedArray, masses: Float32Array, fold: int, slabs: int, rods: int, pool: Executor
+) -> tuple[FixedArray, Float32Array, IntArray]:
+    """A stable counting sort of the folded particles. Also returns where each bucket starts."""
+    pieces = _pieces(len(fixed))
+    layout = (np.uint64(fold), np.uint64(slabs), np.uint64(rods))
+    counts = np.zeros((len(pieces), slabs * rods), np.int64)
+    list(pool.map(lambda part, row: _count(fixed[part], layout, row), pieces, counts))
+    starts = np.concatenate([[0], counts.sum(axis=0).cumsum()])
+    cursors = starts[:-1] + counts.cumsum(axis=0) - counts
+    folded, moved = np.empty_like(fixed), masses.copy()
+    list(
+        pool.map(
+            lambda part, row: _scatter(fixed, masses, part.start, part.stop, layout, row, folded, moved),
+            pieces,
+            cursors,
+        )
+    )
+    return folded, moved, starts
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _to_fixed(values: NDArray[np.floating], box: float, fixed: FixedArray) -> int:
+    faults = 0
+    scale = _TURN / box
+    for i in range(len(values)):
+        steps = np.float64(values[i]) * scale
+        usable = abs(steps) < 1000 * _TURN
+        faults += not usable
+        fixed[i] = np.int64(np.rint(steps if usable else 0.0))
+    return faults
+
+
+@njit(inline="always")
+def _bucket(x: np.uint32, y: np.uint32, layout: tuple) -> np.uint64:
+    fold, slabs, rods = layout
+    return (((x * fold) & _FRACTION) * slabs >> _BITS) * rods + (((y * fold) & _FRACTION) * rods >> _BITS)
+
+
+@njit(cache=True, nogil=True)
+def _count(fixed: FixedArray, layout: tuple, counts: IntArray) -> None:
+    for p in range(len(fixed)):
+        counts[_bucket(fixed[p, 0], fixed[p, 1], layout)] += 1
+
+
+@njit(cache=True, nogil=True)
+def _scatter(
+    fixed: FixedArray,
+    masses: Float32Array,
+    first: int,
+    last: int,
+    layout: tuple,
+    cursors: IntArray,
+    folded: FixedArray,
+    moved: Float32Array,
+) -> None:
+    for p in range(np.uint64(first), np.uint64(last)):
+        bucket = _bucket(fixed[p, 0], fixed[p, 1], layout)
+        slot = np.uint64(cursors[bucket])
+        cursors[bucket] += 1
+        for axis in range(3):
+            folded[slot, axis] = fixed[p, axis] * layout[0]
+        if len(masses) > 1:
+            moved[slot] = masses[p]
+
+
+@njit(inline="always")
+def _cloud(x: np.uint32, size: np.uint64, shift: np.uint64) -> tuple:
+    """The three cells that a particle touches along one axis, and its share in each."""
+    scaled = x * size + shift
+    centre = scaled >> _BITS
+    centre = centre - size if centre >= size else centre
+    below = (centre if centre else size) - _ONE
+    above = centre + _ONE if centre + _ONE < size else np.uint64(0)
+    right = np.float32(np.int64(scaled & _FRACTION)) * np.float32(1 / _TURN)
+    left = np.float32(1) - right
+    half = np.float32(0.5)
+    return (below, centre, above), (half * left * left, half + left * right, half * right * right)
+
+
+@njit(cache=True, nogil=True)
+def _deposit(
+    mesh: NDArray[np.floating], shift: np.uint64, fixed: FixedArray, masses: Float32Array, first: int, last: int
+) -> None:
+    size = np.uint64(len(mesh))
+    for p in range(np.uint64(first), np.uint64(last)):
+        mass = masses[p] if len(masses) > 1 else masses[0]
+        ix, wx = _cloud(fixed[p, 0], size, shift)
+        iy, wy = _cloud(fixed[p, 1], size, shift)
+        iz, wz = _cloud(fixed[p, 2], size, shift)
+        for i in range(3):
+            for j in range(3):
+                share = mass * wx[i] * wy[j]
+                for k in range(3):
+                    mesh[ix[i], iy[j], iz[k]] += share * wz[k]

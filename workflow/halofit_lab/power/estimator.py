@@ -1,0 +1,145 @@
+"""The power spectrum of particles in a periodic box: TSC, FFT, window correction and chained folding."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import Literal
+
+import numba
+import numpy as np
+import psutil
+from numpy.typing import NDArray
+
+from halofit_lab.arrays import BoolArray, Float32Array
+from halofit_lab.errors import InputError
+from halofit_lab.power.assignment import MIN_MESH, FixedArray, assign, empty_mesh, fixed_point
+from halofit_lab.power.particles import ParticleStream, stream_of
+from halofit_lab.power.shells import Shells, chained_shells, unit_shells
+from halofit_lab.power.spectrum import MeasuredPower
+from halofit_lab.power.transform import shell_sums
+
+Bins = Literal["log", "unit"]
+
+PARTICLE_NYQUISTS = 16  # How far folding goes.
+
+# In cells. The aliases of a perturbed lattice that sits on mesh points add coherently, as sum_j cos(2 pi j x) / j^2,
+# and bias the power by several per cent. These offsets put such a lattice on a zero of that sum.
+_PLAIN_OFFSETS = (12**-0.5,)
+_INTERLACED_OFFSETS = (0.25 - 48**-0.5, 0.75 - 48**-0.5)
+
+
+def default_mesh(count: int) -> int:
+    """The power of two nearest to two cells per particle spacing, from 128 to 512."""
+    return int(np.clip(2 ** round(np.log2(2 * np.cbrt(count))), 128, 512))
+
+
+def measure_power(
+    particles: NDArray[np.floating] | ParticleStream,
+    box: float,
+    *,
+    mesh: int | None = None,
+    bins: Bins = "log",
+    lattice: int | None = None,
+    interlace: bool = True,
+    threads: int | None = None,
+    components: Sequence[int] | None = None,
+) -> MeasuredPower:
+    """Mass-weighted power of (N, 3) positions, or of a stream, in the length unit of `box`.
+
+    `lattice` is the number of particles per side of a grid load, whose Bragg peaks are then left out.
+    `interlace` averages two meshes half a cell apart, which cancels the strongest aliases.
+    `components` thins the modes of each fold to those whose |m_x|, |m_y| and |m_z| are all listed.
+    """
+    stream = particles if isinstance(particles, ParticleStream) else stream_of(particles)
+    if stream.count == 0:
+        raise InputError("there are no particles to measure.")
+    if not 1e-90 < box < 1e90:  # Its cube must be a number too.
+        raise InputError(f"the box size is {box:g}. It must be a positive length.")
+    mesh = default_mesh(stream.count) if mesh is None else mesh
+    offsets = _INTERLACED_OFFSETS if interlace else _PLAIN_OFFSETS
+    meshes = _allocate(mesh, len(offsets), stream.count)
+    chain = plan_shells(stream.count, mesh, bins)
+    m = np.arange(mesh)
+    wanted = np.isin(m, m if components is None else components)
+
+    sums = []
+    with ThreadPoolExecutor(threads or numba.config.NUMBA_NUM_THREADS) as pool:
+        prepared = _Prepared(stream, box, pool, reused=len(chain) > 1)
+        for shells in chain:
+            if sums:
+                list(pool.map(lambda part: part.fill(0), [p for each in meshes for p in np.array_split(each, 4)]))
+            for fixed, masses in prepared:
+                assign(meshes, offsets, fixed, masses, shells.fold, pool)
+            sums.append(shell_sums(meshes, shells, wanted, bragg_components(m * shells.fold, lattice), pool))
+
+    modes, m_sum, power_sum = np.concatenate(sums, axis=1)
+    filled = modes > 0
+    k_box = 2 * np.pi / box
+    fold = np.concatenate([np.full(len(shells.edges) - 1, shells.fold) for shells in chain])[filled]
+    return MeasuredPower(
+        k_lo=k_box * np.concatenate([shells.edges[:-1] for shells in chain])[filled],
+        k_hi=k_box * np.concatenate([shells.edges[1:] for shells in chain])[filled],
+        k=k_box * fold * m_sum[filled] / modes[filled],
+        modes=modes[filled].astype(np.int64),
+        fold=fold,
+        p_raw=box**3 * (power_sum[filled] / modes[filled] / prepared.mass**2),
+        shot_noise=np.full(len(fold), box**3 * (prepared.mass_squared / prepared.mass**2)),
+        mesh=mesh,
+        k_reliable=k_box * chain[-1].fold * mesh / 4,
+    )
+
+
+def plan_shells(count: int, mesh: int, bins: Bins) -> list[Shells]:
+    if bins not in ("log", "unit"):
+        raise InputError(f"bins is {bins!r}. Choose log or unit.")
+    return unit_shells(mesh) if bins == "unit" else chained_shells(mesh, PARTICLE_NYQUISTS * np.cbrt(count) / 2)
+
+
+def bragg_components(components: NDArray[np.integer], lattice: int | None) -> BoolArray:
+    return components % lattice == 0 if lattice else np.zeros(components.shape, bool)
+
+
+def _allocate(size: int, copies: int, count: int) -> list[NDArray[np.floating]]:
+    if not MIN_MESH <= size <= 2**16:
+        raise InputError(f"the mesh has {size} cells per side. Choose --mesh from {MIN_MESH} to what memory allows.")
+    dtype = np.float64 if count > 64 * size**3 else np.float32  # Crowded cells would lose small shares to rounding.
+    each = size**3 * np.dtype(dtype).itemsize
+    free = psutil.virtual_memory().available
+    if copies * each > free:
+        raise InputError(
+            f"a {size}^3 mesh needs {each / 2**30:.4g} GiB per copy and {copies * each / 2**30:.4g} GiB in all, "
+            f"but {free / 2**30:.3g} GiB are free. Choose a smaller --mesh: log bins reach high k on any mesh."
+        )
+    return [empty_mesh(size, dtype) for _ in range(copies)]
+
+
+class _Prepared:
+    """A stream's chunks, checked and in fixed point. They are kept for the next fold if memory is plentiful."""
+
+    def __init__(self, stream: ParticleStream, box: float, pool: Executor, *, reused: bool) -> None:
+        self._stream, self._box, self._pool = stream, box, pool
+        self._keep = reused and 16 * stream.count < psutil.virtual_memory().available / 4
+        self._kept: list[tuple[FixedArray, Float32Array]] = []
+        self.mass = self.mass_squared = 0.0  # Sums over the particles, once they have been read.
+
+    def __iter__(self) -> Iterator[tuple[FixedArray, Float32Array]]:
+        return iter(self._kept) if self._kept else self._read()
+
+    def _read(self) -> Iterator[tuple[FixedArray, Float32Array]]:
+        self.mass = self.mass_squared = unit = 0.0
+        for positions, given in self._stream.chunks():
+            if len(positions) == 0:
+                continue
+            masses = np.atleast_1d(given).astype(np.float64)
+            unit = unit or float(masses.max())  # Masses in grams would overflow single precision.
+            if not (masses.min() >= 0 and np.isfinite(masses.max()) and masses.max() <= 1e20 * unit):
+                raise InputError("some masses are negative, NaN or absurdly large. Check the file.")
+            masses /= unit or 1.0
+            repeats = len(positions) // len(masses)
+            self.mass += repeats * masses.sum()
+            self.mass_squared += repeats * np.square(masses).sum()
+            chunk = fixed_point(positions, self._box, self._pool), masses.astype(np.float32)
+            if self._keep:
+                self._kept.append(chunk)
+            yield chunk
+        if self.mass == 0:
+            raise InputError("the particles have no mass. Choose other --types.")

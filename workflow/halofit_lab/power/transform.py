@@ -1,0 +1,94 @@
+"""From meshes of mass to window-corrected power, summed over shells.
+
+The FFT goes plane by plane, in place, and skips the lines that hold no wanted mode. The tasks are the same at
+any thread count, and their sums are added in a fixed order.
+"""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from scipy import fft
+
+from halofit_lab.arrays import BoolArray, FloatArray, IntArray
+from halofit_lab.power.shells import Shells
+
+_TASK_CELLS = 2**17  # About what fits in a core's own cache.
+
+
+def shell_sums(
+    meshes: Sequence[NDArray[np.floating]], shells: Shells, components: BoolArray, bragg: BoolArray, pool: Executor
+) -> FloatArray:
+    """Per bin, the number of modes and their sums of |m| and |mass_m|^2 / window, shaped (3, bins).
+
+    A second mesh is interlaced: its particles were moved half a cell further along every axis. The meshes are
+    overwritten. `components` and `bragg` are indexed by |m_i|: a mode counts if all three of its components are
+    in the first, unless all three are in the second.
+    """
+    size, reach = len(meshes[0]), shells.reach
+    spectra = [_transform_planes(mesh, reach, pool) for mesh in meshes]
+    bin_of_square = shells.bin_of_square()
+    m = np.arange(reach + 1)
+    inverse_window = np.where(components[m], np.sinc(m / size) ** -6, 0)
+    phase = np.exp(1j * np.pi * m / size)
+
+    def finish(my: int) -> FloatArray:
+        depth = math.isqrt(len(bin_of_square) - 1 - my**2) + 1
+        planes = tuple(fft.fft(spectrum[:, my, :depth].copy(), axis=0, overwrite_x=True) for spectrum in spectra)
+        sums = np.zeros((len(shells.edges) - 1, 3))
+        _add_plane(planes, my, bin_of_square, inverse_window, phase, bragg, sums)
+        return sums
+
+    rows = [my for my in range(-reach, reach + 1) if components[abs(my)] and my**2 < len(bin_of_square)]
+    return np.sum(list(pool.map(finish, rows)), axis=0).T
+
+
+def _transform_planes(mesh: NDArray[np.floating], reach: int, pool: Executor) -> NDArray[np.complexfloating]:
+    """Transform along z and y, keeping m_z <= reach. The result shares the mesh's memory."""
+    size = len(mesh)
+    spectrum = mesh.view(np.result_type(mesh.dtype, np.complex64))[:, :, : reach + 1]
+    step = max(1, _TASK_CELLS // size**2)
+
+    def transform(x: int) -> None:
+        lines = fft.rfft(mesh[x : x + step, :, :size])[:, :, : reach + 1]
+        spectrum[x : x + step] = fft.fft(lines, axis=1, overwrite_x=True)
+
+    list(pool.map(transform, range(0, size, step)))
+    return spectrum
+
+
+@njit(cache=True, nogil=True)
+def _add_plane(
+    planes: tuple,
+    my: int,
+    bin_of_square: IntArray,
+    inverse_window: FloatArray,
+    phase: NDArray[np.complex128],
+    bragg: BoolArray,
+    sums: FloatArray,
+) -> None:
+    reach = len(phase) - 1
+    phase_y = phase[my] if my >= 0 else np.conj(phase[-my])
+    for mx in range(-reach, reach + 1):
+        phase_xy = phase_y * (phase[mx] if mx >= 0 else np.conj(phase[-mx]))
+        correction_xy = inverse_window[abs(mx)] * inverse_window[abs(my)]
+        bragg_xy = bragg[abs(mx)] and bragg[abs(my)]
+        first, second = planes[0][mx], planes[-1][mx]
+        for mz in range(len(first)):
+            square = mx * mx + my * my + mz * mz
+            if square >= len(bin_of_square):
+                break
+            shell = bin_of_square[square]
+            correction = correction_xy * inverse_window[mz]
+            if shell < 0 or correction == 0 or (bragg_xy and bragg[mz]):
+                continue
+            mode = np.complex128(first[mz])
+            if len(planes) == 2:
+                mode = 0.5 * (mode + second[mz] * phase_xy * phase[mz])
+            copies = 2.0 if mz else 1.0  # The half-space m_z < 0 is not stored.
+            sums[shell, 0] += copies
+            sums[shell, 1] += copies * math.sqrt(square)
+            sums[shell, 2] += copies * correction * (mode.real**2 + mode.imag**2)
