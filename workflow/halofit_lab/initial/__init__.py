@@ -1,1 +1,1 @@
-"""Particle loads and initial conditions."""
+"""Particle loads, Gaussian fields and the displacements that join them."""

@@ -1,0 +1,18 @@
+"""Relax the glass that every glass run starts from."""
+
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.initial.glass import RELAXATION_STEPS, glass_load
+from halofit_lab.io.snapshot_hdf5 import write_snapshot
+from halofit_lab.snapshot import Snapshot
+
+
+def main(*, side: int, seed: int, out: Path) -> None:
+    with tqdm(total=RELAXATION_STEPS, desc="glass", unit="step", delay=5, mininterval=5) as progress:
+        positions = glass_load(side, seed, progress.update).astype(np.float32) % 1
+    ids = np.arange(1, len(positions) + 1, dtype=np.uint32)
+    write_snapshot(out, Snapshot(positions, np.zeros_like(positions), ids, a=1, box=1, cosmology=Cosmology(1, 0)))
