@@ -1,1 +1,1 @@
-"""Fitting halofit's coefficients to measured spectra."""
+"""From corrected spectra to halofit coefficients."""

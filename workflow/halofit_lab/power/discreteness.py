@@ -1,0 +1,37 @@
+"""The power that particles have merely by being discrete. Wavenumbers are in units of the box's fundamental."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halofit_lab.arrays import FloatArray
+
+# "paper" subtracts the noise of the load, as Smith et al. (2003) did; "none" keeps the raw power.
+Correction = Literal["paper", "none"]
+
+
+def shot_delta2(k_over_k_box: ArrayLike, side: float) -> Any:
+    """Delta^2 of side^3 random points."""
+    return 4 * np.pi * (np.asarray(k_over_k_box, dtype=float) / side) ** 3
+
+
+def paper_glass_delta2(k_over_k_box: ArrayLike, side: int) -> Any:
+    """The formula of Smith et al. (2003) for their glass, rescaled from 256^3 particles to side^3."""
+    minimal = (1.587 * np.asarray(k_over_k_box, dtype=float) / side) ** 6.8
+    return (shot_delta2(k_over_k_box, side) ** (-1 / 0.3) + minimal ** (-1 / 0.3)) ** -0.3
+
+
+def glass_fraction(k_over_k_box: ArrayLike, glass_k: FloatArray, glass_over_shot: FloatArray) -> Any:
+    """A glass's noise as a fraction of shot noise, from the measured spectrum of the unperturbed glass.
+
+    It stays at 1 once it gets there. The ripples beyond come from the even spacing of neighbours, which clustering
+    erases, so subtracting them would print them on every evolved spectrum.
+    """
+    saturated = np.maximum.accumulate(glass_over_shot >= 1)
+    ln_fraction = np.where(saturated, 0.0, np.log(np.maximum(glass_over_shot, np.finfo(float).tiny)))
+    return np.exp(np.interp(np.log(k_over_k_box), np.log(glass_k), ln_fraction))
+
+
+def corrected_delta2(raw: FloatArray, noise: FloatArray, correction: Correction) -> FloatArray:
+    return {"paper": raw - noise, "none": raw}[correction]
