@@ -20,7 +20,7 @@ VERSION_ATTRIBUTE = "HalofitLabFormatVersion"
 MPC_IN_CM = 3.085678e24
 MASS_UNIT_IN_G = 1.989e43
 KM_IN_CM = 1e5
-NEWTON_CGS = 6.67430e-8
+NEWTON_CGS = 6.6738e-8
 CRITICAL_DENSITY = 3 * (100 * KM_IN_CM) ** 2 * MPC_IN_CM / (8 * math.pi * NEWTON_CGS * MASS_UNIT_IN_G)
 
 MOST_PARTICLES = 2**30  # The solver indexes them with 32-bit integers.
