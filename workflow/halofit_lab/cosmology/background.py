@@ -31,6 +31,12 @@ class Cosmology:
     def omega_lambda_at(self, a: ArrayLike) -> Any:
         return self.omega_lambda / self.expansion_rate(a) ** 2
 
+    def densities_at(self, a: float) -> tuple[float, float]:
+        """(Omega_m, Omega_Lambda) as plain floats, for speed. Omega_m is not positive if `a` is never reached."""
+        matter = self.omega_m / a**3
+        total = matter + self.omega_curvature / a**2 + self.omega_lambda
+        return (matter / total, self.omega_lambda / total) if total else (0.0, 0.0)
+
     def growth(self, a: ArrayLike) -> Any:
         """The growing mode D, which tends to a at early times."""
         a = np.asarray(a, dtype=float)

@@ -124,6 +124,11 @@ class Tabulated(LinearSpectrum):
     def k_range(self) -> tuple[float, float]:
         return float(self.k[0]), float(self.k[-1])
 
+    @property
+    def end_slopes(self) -> tuple[float, float]:
+        """dln P / dln k below the first row and above the last."""
+        return self._ln_power.low_slope, self._ln_power.high_slope
+
     def delta2(self, k: ArrayLike) -> Any:
         ln_k = np.log(np.asarray(k, dtype=float))
         # The cap keeps the continuation of an absurdly steep last row finite.

@@ -10,6 +10,7 @@ from halofit_lab.errors import InputError
 from halofit_lab.io.atomic import write_text
 from halofit_lab.io.text import read_text
 from halofit_lab.io.versions import require_readable
+from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.coefficients import NAMES, Coefficients
 
 FORMAT_VERSION = 1
@@ -53,3 +54,17 @@ def read_coefficients(path: Path) -> tuple[Coefficients, dict[str, Any]]:
         elif type(value) not in (int, float) or not abs(value) <= _MAX_MAGNITUDE:
             raise InputError(f"{path}: {name} is {value!r}. It must be a number within ±{_MAX_MAGNITUDE}.")
     return Coefficients(**values), document
+
+
+def read_calibration(path: Path) -> Calibration:
+    """The coefficients, with the fitted ranges under "calibrated". A range that is absent is that of the 2003 fit."""
+    coefficients, extras = read_coefficients(path)
+    stated = extras.get("calibrated", {})
+    ranges = {}
+    try:
+        for name in {"n_eff", "curvature", "omega_m", "omega_curvature"} & stated.keys():
+            low, high = stated[name]
+            ranges[name] = float(low), float(high)
+    except (AttributeError, TypeError, ValueError, OverflowError):
+        raise InputError(f'{path}: each entry of "calibrated" must be [lowest, highest]. Correct it.') from None
+    return Calibration(str(path), coefficients, **ranges)

@@ -1,0 +1,44 @@
+"""A set of coefficients together with the range of spectra and cosmologies that it was fitted to."""
+
+from dataclasses import dataclass
+
+from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12, Coefficients
+from halofit_lab.models.nonlinear_scale import NonlinearScale
+
+_SLACK = 0.02  # Beyond the edge of a range, before it is worth a warning.
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The default ranges are those of the 24 runs of Smith et al. (2003). Densities are at the epoch."""
+
+    name: str
+    coefficients: Coefficients
+    n_eff: tuple[float, float] = (-2.6, 0.0)
+    curvature: tuple[float, float] = (0.0, 0.44)
+    omega_m: tuple[float, float] = (0.2, 1.0)
+    omega_curvature: tuple[float, float] = (0.0, 0.8)
+
+    def doubts(self, scale: NonlinearScale, omega_m: float, omega_lambda: float) -> list[str]:
+        """One sentence for each range that is left. They omit the value, so that a sampler warns only once."""
+        checks = (
+            ("n_eff", scale.n_eff, self.n_eff),
+            ("C", scale.curvature, self.curvature),
+            ("Omega_m(z)", omega_m, self.omega_m),
+            ("Omega_Lambda(z)", omega_lambda, (0.0, 0.8)),
+            ("Omega_k(z)", 1 - omega_m - omega_lambda, self.omega_curvature),
+        )
+        return [
+            f"{label} is outside the range that {self.name} was calibrated on ({low:.3g} to {high:.3g})."
+            for label, value, (low, high) in checks
+            if not low - _SLACK <= value <= high + _SLACK
+        ]
+
+
+PUBLISHED = {
+    "smith03": Calibration("smith03", SMITH03),
+    # Flat CDM models at z <= 10.
+    "takahashi12": Calibration(
+        "takahashi12", TAKAHASHI12, n_eff=(-2.7, -1.5), curvature=(0.05, 0.44), omega_curvature=(0.0, 0.0)
+    ),
+}
