@@ -29,7 +29,7 @@ _ONE = np.uint64(1)
 def fixed_point(positions: NDArray[np.floating], box: float, pool: Executor) -> FixedArray:
     """Positions wrapped into the box, in units of 2^-32 of its side."""
     single = positions.dtype.kind == "f" and positions.dtype.itemsize <= 4
-    values = np.ascontiguousarray(positions, dtype=np.float32 if single else np.float64)
+    values: NDArray[np.floating] = np.ascontiguousarray(positions, dtype=np.float32 if single else np.float64)
     fixed = np.empty(values.shape, np.uint32)
     faults = pool.map(lambda part: _to_fixed(values[part].ravel(), box, fixed[part].ravel()), _pieces(len(values)))
     if sum(faults):

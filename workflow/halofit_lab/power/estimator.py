@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 
-from halofit_lab.arrays import BoolArray, Float32Array
+from halofit_lab.arrays import BoolArray, Float32Array, FloatArray
 from halofit_lab.errors import InputError
 from halofit_lab.power.assignment import MIN_MESH, FixedArray, assign, empty_mesh, fixed_point
 from halofit_lab.power.particles import ParticleStream, stream_of
@@ -61,8 +61,9 @@ def measure_power(
     m = np.arange(mesh)
     wanted = np.isin(m, m if components is None else components)
 
-    sums = []
-    with ThreadPoolExecutor(threads or numba.config.NUMBA_NUM_THREADS) as pool:
+    sums: list[FloatArray] = []
+    cores = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    with ThreadPoolExecutor(threads or cores) as pool:
         prepared = _Prepared(stream, box, pool, reused=len(chain) > 1)
         for shells in chain:
             if sums:
@@ -75,16 +76,17 @@ def measure_power(
     filled = modes > 0
     k_box = 2 * np.pi / box
     fold = np.concatenate([np.full(len(shells.edges) - 1, shells.fold) for shells in chain])[filled]
+    upper = np.concatenate([shells.edges[1:] for shells in chain])[filled]
     return MeasuredPower(
         k_lo=k_box * np.concatenate([shells.edges[:-1] for shells in chain])[filled],
-        k_hi=k_box * np.concatenate([shells.edges[1:] for shells in chain])[filled],
+        k_hi=k_box * upper,
         k=k_box * fold * m_sum[filled] / modes[filled],
         modes=modes[filled].astype(np.int64),
         fold=fold,
         p_raw=box**3 * (power_sum[filled] / modes[filled] / prepared.mass**2),
         shot_noise=np.full(len(fold), box**3 * (prepared.mass_squared / prepared.mass**2)),
+        reliable=upper <= fold * mesh / 4 * (1 + 1e-9),
         mesh=mesh,
-        k_reliable=k_box * chain[-1].fold * mesh / 4,
     )
 
 

@@ -29,7 +29,7 @@ class Shells:
 
 def unit_shells(mesh: int) -> list[Shells]:
     """Shells one fundamental wide, centred on its multiples, that lie wholly below the Nyquist wavenumber."""
-    return [Shells(1, np.arange((mesh + 1) // 2) + 0.5)]
+    return [Shells(1, np.arange((mesh + 1) // 2, dtype=np.float64) + 0.5)]
 
 
 def chained_shells(mesh: int, top: float) -> list[Shells]:

@@ -1,10 +1,10 @@
 """A measured power spectrum."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from halofit_lab.arrays import FloatArray, IntArray
+from halofit_lab.arrays import BoolArray, FloatArray, IntArray
 
 COLUMNS = ("k_lo", "k_hi", "k", "modes", "fold", "p_raw", "shot_noise")
 
@@ -20,8 +20,17 @@ class MeasuredPower:
     fold: IntArray
     p_raw: FloatArray  # Corrected for the window only.
     shot_noise: FloatArray  # V sum(m^2) / sum(m)^2, the same in every bin.
+    reliable: BoolArray  # Below half the Nyquist wavenumber of its fold. Only unit bins go beyond.
     mesh: int
-    k_reliable: float  # Half the Nyquist wavenumber of the last fold. Only unit bins go beyond it.
+
+    @property
+    def k_reliable(self) -> float:
+        return float(self.k_hi[self.reliable].max(initial=0))
 
     def columns(self) -> dict[str, np.ndarray]:
         return {name: getattr(self, name) for name in COLUMNS}
+
+    def rescaled(self, factor: float) -> "MeasuredPower":
+        """The same spectrum in a unit that makes every length `factor` times as large a number."""
+        wavenumbers = {name: getattr(self, name) / factor for name in ("k_lo", "k_hi", "k")}
+        return replace(self, p_raw=self.p_raw * factor**3, shot_noise=self.shot_noise * factor**3, **wavenumbers)

@@ -1,0 +1,1 @@
+"""Readers of particle snapshots, whichever program wrote them."""

@@ -1,0 +1,52 @@
+"""Plain lists of positions: a NumPy array, or a text table."""
+
+from pathlib import Path
+
+import numpy as np
+
+from halofit_lab.errors import InputError
+from halofit_lab.io.particles.contents import Block, Contents, Header
+from halofit_lab.io.text_header import bare_name
+from halofit_lab.io.text_table import TextTable, read_table
+
+NPY_MAGIC = b"\x93NUMPY"
+MAX_TEXT_LINES = 20_000_000  # 256^3 particles fit. A text list is held in memory.
+MAX_TEXT_BYTES = 2**31
+
+
+def read_npy(path: Path) -> Contents:
+    try:
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    except Exception as error:  # A damaged header fails inside Python's own parser, in many ways.
+        cause = " ".join(str(error).split())[:100]
+        raise InputError(f"the .npy file is damaged, truncated or not numeric ({cause}). Save it again.") from None
+    if array.ndim != 2 or 3 not in array.shape or array.dtype.kind not in "fiu":
+        raise InputError(f"it holds {array.dtype} shaped {array.shape}. Save the positions alone, shaped (N, 3).")
+    if array.offset + array.nbytes != path.stat().st_size:
+        raise InputError("the .npy file is longer than its header says. Save one array in it.")
+    positions = array if array.shape[1] == 3 else array.T
+    return Contents("NumPy array", Header(), [Block(1, len(positions), positions.__getitem__, None)], [path], bare=True)
+
+
+def read_text_list(path: Path) -> Contents:
+    table = read_table(path, max_lines=MAX_TEXT_LINES, max_bytes=MAX_TEXT_BYTES)
+    names = [bare_name(name) for name in table.names]
+    named = all(names.count(axis) == 1 for axis in "xyz")
+    if not named and table.values.shape[1] != 3:
+        raise InputError(
+            f"it has {table.values.shape[1]} columns, so the positions are ambiguous. "
+            "Keep three, or add a header row that names x, y, z and, if there is one, mass."
+        )
+    positions = np.column_stack([_finite(table, i) for i in (map(names.index, "xyz") if named else range(3))])
+    weights = [index for index, name in enumerate(names) if named and name in ("m", "mass", "masses", "weight")]
+    if len(weights) > 1:
+        raise InputError(f"columns {weights[0] + 1} and {weights[1] + 1} could both be the mass. Rename one.")
+    masses = _finite(table, weights[0], least=0).__getitem__ if weights else None
+    return Contents("text list", Header(), [Block(1, len(positions), positions.__getitem__, masses)], [path], bare=True)
+
+
+def _finite(table: TextTable, index: int, least: float = -np.inf) -> np.ndarray:
+    values = table.column(index + 1)
+    if len(bad := np.flatnonzero(~np.isfinite(values) | (values < least))):
+        raise InputError(f"{table.where(bad[0])}: column {index + 1} is {values[bad[0]]}. Correct or remove the line.")
+    return values
