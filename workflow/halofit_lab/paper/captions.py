@@ -28,13 +28,14 @@ CAPTIONS = {
     ),
     "fig04_glass_vs_grid": (
         "Glass and grid starts",
-        "Two realisations of n = −2, raw (top) and with the noise of each load subtracted (bottom). They have "
-        "different phases, so the lowest bins differ by sample variance. Hollow points are beyond the resolution cut.",
+        "The two n = −2 runs, raw (top) and with the noise of each load subtracted (bottom). A grid is charged "
+        "with shot noise even where it has none, which pulls its corrected points down. Hollow points are beyond the "
+        "resolution cut.",
     ),
     "fig05_hklm_scale_free": (
         "Scale-free runs on the HKLM plane",
         "Nonlinear power against the linear power at the scale from which it collapsed, for all outputs. "
-        f"Each n is raised by the factor beside it. {_HOLLOW}",
+        f"Each n is raised by the factor in the legend. {_HOLLOW}",
     ),
     "fig06_nonlinear_slope": (
         "The small-scale slope",
@@ -49,7 +50,7 @@ CAPTIONS = {
     ),
     "fig08_halo_model_cdm": (
         "The halo model and the CDM runs",
-        "Both boxes of each model at z = 0, raised by the factor beside it. The paper gives no recipe for its halo "
+        "Both boxes of each model at z = 0, raised by the factor in the legend. The paper gives no recipe for its halo "
         f"model, so ours is only in the style of Peacock & Smith (2000). {_HOLLOW}",
     ),
     "fig09_neff_curvature": (

@@ -1,0 +1,36 @@
+"""Models and numbers that Smith et al. (2003) print, for the figures and claims that need no simulation."""
+
+from typing import NamedTuple
+
+from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.cosmology.spectra import EBW
+
+INDICES = (-2.0, -1.5, -1.0, 0.0)
+
+# Slopes on the HKLM plane, and the slope in k that the nonlinear ones imply, by spectral index.
+QUASI_LINEAR_SLOPES = dict(zip(INDICES, (3.62, 3.38, 3.12, 2.96), strict=True))
+NONLINEAR_SLOPES = dict(zip(INDICES, (1.05, 0.87, 1.08, 0.99), strict=True))
+GAMMAS = dict(zip(INDICES, (0.77, 0.91, 1.26, 1.49), strict=True))
+
+
+class CdmModel(NamedTuple):
+    label: str
+    spectrum: EBW
+    cosmology: Cosmology
+    table4: tuple[float, float, float]  # k_sigma, n_eff, curvature
+
+
+# The large-box models, keyed by the first word of their runs' names.
+CDM_MODELS = {
+    "scdm": CdmModel("SCDM", EBW(0.50, 0.51), Cosmology(1.0, 0.0), (0.574, -1.455, 0.411)),
+    "taucdm": CdmModel("τCDM", EBW(0.21, 0.51), Cosmology(1.0, 0.0), (0.735, -1.850, 0.305)),
+    "lcdm": CdmModel("ΛCDM", EBW(0.21, 0.90), Cosmology(0.3, 0.7), (0.306, -1.550, 0.384)),
+    "ocdm": CdmModel("OCDM", EBW(0.21, 0.85), Cosmology(0.3, 0.0), (0.332, -1.581, 0.375)),
+}
+
+# (Gamma, sigma_8) of the models that are compared with perturbation theory.
+PERTURBATION_MODELS = ((0.2, 0.5), (0.2, 1.0), (0.5, 0.5), (0.5, 1.0))
+
+
+def index_label(n: float) -> str:
+    return f"n = {n:g}".replace("-", "−")

@@ -1,0 +1,33 @@
+"""Make one of the paper's figures."""
+
+import importlib
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from halofit_lab.io.csv_output import write_csv
+from halofit_lab.paper.output import write_images
+from halofit_lab.paper.results import Results
+from halofit_lab.paper.style import GREY
+from halofit_lab.runs import Run
+
+
+def main(
+    *, name: str, results: Path, pdf: Path, png: Path, csv: Path | None = None, runs: list[Run] | None = None
+) -> None:
+    # Imported by name, so that editing one figure changes the fingerprint of no other.
+    module = importlib.import_module(f"halofit_lab.paper.figures.{name}")
+    table = module.table(Results(results, runs or []))
+    sizes = " and ".join(f"${side}^3$" for side in sorted({run.side for run in runs or []}))
+
+    def draw() -> Figure:
+        figure = module.draw(table)
+        if sizes:
+            figure.supxlabel(
+                f"{sizes} particles per run; the paper has $256^3$", x=0.99, ha="right", size=7, color=GREY
+            )
+        return figure
+
+    write_images(draw, pdf, png)
+    if csv:
+        write_csv(csv, table, module.AXES, digits=6)
