@@ -1,6 +1,7 @@
 """Files that appear whole or not at all."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,3 +22,14 @@ def atomic_path(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with atomic_path(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def copy_file(original: Path, path: Path) -> None:
+    with atomic_path(path) as partial:
+        shutil.copyfile(original, partial)
+
+
+def remove_partial_files(folder: Path) -> None:
+    """Clear what killed writers left behind. Nothing may be writing in `folder`."""
+    for partial in folder.rglob(".*.partial*"):
+        partial.unlink(missing_ok=True)

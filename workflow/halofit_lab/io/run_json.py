@@ -1,6 +1,5 @@
 """run.json: everything that defines one run."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,26 +8,21 @@ import numpy as np
 
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import EBW, LinearSpectrum, PowerLaw, Tabulated
-from halofit_lab.errors import InputError
+from halofit_lab.io.json_files import read_json
 from halofit_lab.runs import Run
-
-FORMAT_VERSION = 1
 
 
 def read_run(path: Path) -> Run:
-    description = json.loads(path.read_text(encoding="utf-8"))
-    if description["format_version"] > FORMAT_VERSION:
-        raise InputError(f"{path} has format version {description['format_version']}. Upgrade halofit-lab to read it.")
-    return run_from_description(description)
+    return run_from_description(read_json(path))
 
 
 def run_from_description(description: Mapping[str, Any]) -> Run:
     return Run(
         name=description["name"],
-        label=description["label"],
-        family=description["family"],
+        label=description.get("label", description["name"]),
+        family=description.get("family", "user"),
         cosmology=Cosmology(description["omega_m"], description["omega_lambda"]),
-        spectrum=_spectrum(description["spectrum"], description["box"]),
+        spectrum=spectrum_from_description(description["spectrum"], description["box"]),
         box=description["box"],
         side=description["side"],
         load=description["load"],
@@ -40,7 +34,10 @@ def run_from_description(description: Mapping[str, Any]) -> Run:
     )
 
 
-def _spectrum(description: Mapping[str, Any], box: float) -> LinearSpectrum:
+def spectrum_from_description(description: Mapping[str, Any], box: float) -> LinearSpectrum:
+    """A power law, an EBW spectrum, a table of `k` and `power`, or the JSON `file` that holds one of these."""
+    if "file" in description:
+        description = read_json(Path(description["file"]))
     if "n" in description:
         return PowerLaw(description["n"], description["delta2_kb"], 2 * np.pi / box)
     if "gamma" in description:

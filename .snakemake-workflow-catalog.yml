@@ -1,0 +1,9 @@
+usage:
+  mandatory-flags:
+    desc: Install halofit-lab into Snakemake's environment first. The Snakefile imports it.
+    flags: ""
+  software-stack-deployment:
+    conda: true
+    apptainer: false
+    apptainer+conda: false
+  report: true

@@ -1,0 +1,23 @@
+# For conda, and for Snakemake's --software-deployment-method conda. A test keeps it in step with pyproject.toml.
+name: halofit-lab
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11,<3.14
+  - h5py>=3.11
+  - jinja2>=3.1
+  - jsonschema>=4.20
+  - lmfit>=1.3
+  - matplotlib>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - psutil>=6
+  - pygments>=2.18
+  - pyyaml>=6
+  - scipy>=1.14
+  - snakemake>=9.27,<10
+  - snakemake-executor-plugin-slurm>=2
+  - tqdm>=4.66

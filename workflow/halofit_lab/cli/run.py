@@ -1,0 +1,107 @@
+"""`halofit-lab run`: check the config, then hand over to Snakemake."""
+
+import argparse
+import logging
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from halofit_lab.cli.options import Parser
+from halofit_lab.errors import InputError
+from halofit_lab.pipeline.invocation import files_override
+from halofit_lab.pipeline.locations import ROOT, presets
+
+_PROFILES = ROOT / "workflow" / "profiles"
+_CHOOSES_CORES = re.compile(r"-[a-zA-Z]*[cje](\d+|all)?$|--(cores|jobs|executor|profile)\b")
+# The workflow reports its own progress and failures, in fewer words.
+_CHATTER = re.compile(
+    r"Select jobs|Execute \d+ jobs|Assuming unrestricted|Building DAG|Using shell|Conda environments: ignored"
+    r"|Removing temporary|Complete log|Elapsed time|Exiting because a job|RuleException:\nCalledProcessError"
+    r"|WorkflowError:\nAt least one job"
+)
+_ASKS_FOR_DETAIL = re.compile(r"-[a-zA-Z]*[npq][a-zA-Z\d]*$|--(dry-?run|printshellcmds|quiet|verbose)\b")
+
+
+def add_workflow_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--preset", metavar="P", help=f"the size of the runs: {', '.join(presets())} (default laptop)")
+    parser.add_argument("--workdir", type=Path, default=Path(), metavar="DIR", help="where results/ goes (default .)")
+    parser.add_argument(
+        "--configfile",
+        "--configfiles",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="F",
+        help="settings that override the preset's; may be repeated",
+    )
+    parser.add_argument("--cores", metavar="N", help="how many cores to use (default all)")
+
+
+def main(argv: Sequence[str]) -> int:
+    parser = Parser("run", "Run the workflow. Other arguments and targets go to Snakemake, such as -n for a dry run.")
+    add_workflow_options(parser)
+    parser.add_argument("--from-archive", action="store_true", help="use archived measurements instead of simulating")
+    parser.add_argument("--config", "-C", nargs="+", action="extend", default=[], metavar="KEY=VALUE", help="settings")
+    parser.add_argument("--profile", help="a Snakemake profile; `slurm` comes with halofit-lab")
+    split = argv.index("--") if "--" in argv else len(argv)
+    options, others = parser.parse_known_args(argv[:split])
+    others += argv[split:]
+
+    options.preset = options.preset or _preset_of_targets(others)
+    entries = [*options.config, *(["from_archive=true"] if options.from_archive else [])]
+    checked_config(options, entries)
+    return run_snakemake(
+        options, entries, [*(["--profile", _profile(options.profile)] if options.profile else []), *others]
+    )
+
+
+def checked_config(options: argparse.Namespace, entries: Sequence[str]) -> dict[str, Any]:
+    from snakemake.cli import parse_config
+
+    from halofit_lab.pipeline.checks import check_config
+    from halofit_lab.pipeline.config import load_config
+
+    if options.workdir.exists() and not options.workdir.is_dir():
+        raise InputError(f"--workdir {options.workdir} is a file. Give a folder.")
+    try:
+        overrides = parse_config(_with_preset(options, entries))
+    except (ValueError, RecursionError):
+        raise InputError("--config takes KEY=VALUE pairs. Put targets before it, or after `--`.") from None
+    config = load_config(options.configfile, overrides, options.workdir)
+    check_config(config, options.workdir)
+    return config
+
+
+def run_snakemake(options: argparse.Namespace, entries: Sequence[str], others: Sequence[str]) -> int:
+    from snakemake.cli import main as snakemake
+
+    arguments = ["--config", *_with_preset(options, entries), files_override(options.configfile)]
+    if not any(map(_ASKS_FOR_DETAIL.match, others)):
+        arguments += ["--quiet", "rules", "progress", "host"]
+        logging.getLogger("snakemake.logging").addFilter(lambda record: not _CHATTER.match(record.getMessage()))
+    if options.cores or not any(map(_CHOOSES_CORES.match, others)):
+        arguments += ["--cores", options.cores or "all"]
+    arguments += ["--workflow-profile", str(_PROFILES / "default"), "--directory", str(options.workdir)]
+    try:
+        snakemake([*arguments, "--snakefile", str(ROOT / "workflow" / "Snakefile"), *others])
+    except SystemExit as ending:
+        if isinstance(ending.code, str):
+            raise
+        return ending.code or 0
+    return 0
+
+
+def _with_preset(options: argparse.Namespace, entries: Sequence[str]) -> list[str]:
+    return [f"preset={options.preset}", *entries] if options.preset else list(entries)
+
+
+def _preset_of_targets(arguments: Sequence[str]) -> str | None:
+    return next((name for name in presets() for target in arguments if target.startswith(f"results/{name}/")), None)
+
+
+def _profile(name: str) -> str:
+    """A profile of the user's own wins over ours of the same name."""
+    from snakemake.cli import get_profile_dir
+
+    return str(_PROFILES / name) if (_PROFILES / name).is_dir() and get_profile_dir(name) is None else name

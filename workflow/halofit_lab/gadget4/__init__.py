@@ -1,0 +1,1 @@
+"""Running the user's own GADGET-4 in place of our solver."""

@@ -1,0 +1,83 @@
+"""What the schema cannot see, checked before any job starts."""
+
+import contextlib
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.errors import InputError
+from halofit_lab.gadget4.binary import compile_options, require_support
+from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, REFERENCE, archived_runs
+from halofit_lab.pipeline.recipes import run_description
+
+_RESERVED_NAMES = ("glass", "one_loop", ESTIMATOR_CHECK, REFERENCE)
+
+
+def check_config(config: dict[str, Any], workdir: Path) -> None:
+    _check_names(config)
+    with contextlib.chdir(workdir if workdir.is_dir() else "."):
+        for name in config["runs"]:
+            with _about(f"runs.{name}"):
+                _check_run(run_description(config, name))
+        for name, entry in config["sources"].items():
+            from halofit_lab.sources import check_source
+
+            check_source(name, entry)
+        if config["engine"] == "gadget4":
+            _check_gadget4(config["gadget4"])
+    archived_runs(config, workdir)
+
+
+@contextlib.contextmanager
+def _about(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def _check_names(config: dict[str, Any]) -> None:
+    taken = dict.fromkeys(_RESERVED_NAMES, "the workflow's own files")
+    for section in ("runs", "sources"):
+        for name in config[section]:
+            if name.lower() in taken:  # macOS does not tell folders apart by letter case.
+                raise InputError(f"{section}.{name} shares its name with {taken[name.lower()]}. Rename it.")
+            taken[name.lower()] = f"{section}.{name}"
+
+
+def _check_run(description: dict[str, Any]) -> None:
+    from halofit_lab.initial.zeldovich import check_spectrum_covers_box, starting_epoch
+    from halofit_lab.io.run_json import run_from_description
+    from halofit_lab.io.spectrum_entry import spectrum_from_entry
+
+    cosmology = Cosmology(description["omega_m"], description["omega_lambda"])
+    with np.errstate(invalid="ignore"):
+        epochs = np.geomspace(1e-4, max(1, *description["outputs"]), 2000)
+        if not np.all(cosmology.expansion_rate(epochs) > 0):
+            raise InputError(
+                f"a universe with omega_m = {cosmology.omega_m:g} and omega_lambda = {cosmology.omega_lambda:g} "
+                f"does not expand steadily from a big bang to a = {epochs[-1]:g}. Change the densities or the outputs."
+            )
+    spectrum = spectrum_from_entry(description["spectrum"], cosmology, description["box"])
+    if "table" in description["spectrum"]:
+        description = description | {"spectrum": {"k": spectrum.k, "power": spectrum.p}}  # type: ignore[attr-defined]
+    run = run_from_description(description)
+    check_spectrum_covers_box(run)
+    starting_epoch(run)
+
+
+def _check_gadget4(settings: dict[str, Any]) -> None:
+    binary = settings.get("binary")
+    if binary is None:
+        raise InputError("engine is gadget4, but gadget4.binary is not set. Give the path of your GADGET-4 executable.")
+    if not (Path(binary).is_file() and os.access(binary, os.X_OK)):
+        raise InputError(f"gadget4.binary: {binary} is not an executable file. Give the path of your GADGET-4.")
+    if shutil.which(settings["launcher"][0]) is None:
+        raise InputError(f"gadget4.launcher: {settings['launcher'][0]} is not on the PATH. Load MPI, or name another.")
+    if Path(settings["launcher"][0]).name != "srun":  # That would queue a job, so each simulation checks instead.
+        require_support(Path(binary), compile_options(Path(binary), settings["launcher"]))

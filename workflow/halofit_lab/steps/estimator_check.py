@@ -1,0 +1,16 @@
+"""Compare the power estimator with direct Fourier sums, on a run's last snapshot."""
+
+from pathlib import Path
+
+from halofit_lab.io.csv_output import write_csv
+from halofit_lab.io.snapshot_hdf5 import read_snapshot
+from halofit_lab.io.snapshot_series import snapshot_path
+from halofit_lab.power.direct import check_estimator
+from halofit_lab.runs import Run
+
+
+def main(*, run: Run, snapshots: Path, out: Path, threads: int) -> None:
+    snapshot = read_snapshot(snapshot_path(snapshots, len(run.outputs) - 1))
+    lattice = run.side if run.load == "grid" else None
+    columns = check_estimator(snapshot.positions, run.box, lattice=lattice, threads=threads)
+    write_csv(out, columns, {"run": run.name, "a": run.outputs[-1]})

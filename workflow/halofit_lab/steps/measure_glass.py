@@ -1,0 +1,12 @@
+"""Measure the unperturbed glass, in the same bins as the runs."""
+
+from pathlib import Path
+
+from halofit_lab.io.csv_output import write_csv
+from halofit_lab.io.snapshot_hdf5 import read_snapshot
+from halofit_lab.power.estimator import measure_power
+
+
+def main(*, glass: Path, side: int, seed: int, out: Path, threads: int) -> None:
+    spectrum = measure_power(read_snapshot(glass).positions, 1.0, threads=threads)
+    write_csv(out, spectrum.columns(), {"box": 1, "side": side, "seed": seed})

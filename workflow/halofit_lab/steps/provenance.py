@@ -1,0 +1,23 @@
+"""Record the settings, software and code behind a set of results."""
+
+from pathlib import Path
+from typing import Any
+
+from halofit_lab.io.json_files import read_json, write_json
+
+
+def main(*, settings: dict[str, Any], versions: dict[str, str], records: list[Path], out: Path) -> None:
+    fingerprints: dict[str, set[str]] = {}
+    for path in records:
+        for role, value in read_json(path)["fingerprints"].items():
+            fingerprints.setdefault(role, set()).add(value)
+    write_json(
+        out,
+        {
+            "preset": settings["preset"],
+            "from_archive": settings["from_archive"],
+            "settings": settings,
+            "versions": versions,
+            "fingerprints": {role: " ".join(sorted(values)) for role, values in fingerprints.items()},
+        },
+    )

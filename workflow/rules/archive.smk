@@ -1,0 +1,45 @@
+# These declare no outputs. The archive is committed, and Snakemake would delete it before a job, or take it as done.
+localrules:
+    archive,
+    archive_runs,
+
+
+rule archive:
+    """Refresh the archive, with the fit and verdicts that `verify` compares."""
+    input:
+        expand(rules.collect.output, run=RUNS),
+        run_files("measured/{}", SHARED_FILES),
+        run_files("corrected/{}.csv"),
+        rules.fit.output,
+        rules.claims.output,
+    params:
+        step=step("archive", archive_settings(reference=True)),
+        files=named_files,
+    log:
+        f"{RESULTS}/logs/archive.log",
+    threads: 1
+    resources:
+        **requests("archive", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP
+
+
+rule archive_runs:
+    """Refresh only the selected runs' measurements."""
+    input:
+        expand(rules.collect.output, run=RUNS),
+        run_files("measured/{}", SHARED_FILES),
+    params:
+        step=step("archive", archive_settings(reference=False)),
+        files=named_files,
+    log:
+        f"{RESULTS}/logs/archive_runs.log",
+    threads: 1
+    resources:
+        **requests("archive_runs", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP

@@ -1,0 +1,116 @@
+for figure in FIGURES:
+
+    rule:
+        name:
+            figure
+        input:
+            figure_data(figure),
+            runs=run_files("runs/{}/run.json", figure_runs(figure)),
+        output:
+            pdf=f"{RESULTS}/figures/{figure}.pdf",
+            png=report(f"{RESULTS}/figures/{figure}.png", category="Figures"),
+            **({} if FIGURES[figure].slices else {"csv": f"{RESULTS}/figures/{figure}.csv"}),
+        params:
+            step=step("figure", {"name": figure, "results": RESULTS}, loads=f"halofit_lab.paper.figures.{figure}"),
+            files=named_files,
+        log:
+            f"{RESULTS}/logs/figures/{figure}.log",
+        threads: 1
+        resources:
+            **requests("figure", SIDE),
+        conda:
+            ENVIRONMENT
+        shell:
+            STEP
+
+
+rule tables:
+    input:
+        run_files("corrected/{}.csv"),
+        run_files("measured/{}/diagnostics.json"),
+        rules.fit.output,
+        runs=run_files("runs/{}/run.json"),
+    output:
+        [report(f"{RESULTS}/tables/{table}.csv", category="Tables") for table in TABLES],
+    params:
+        step=step("table", {"results": RESULTS}),
+        files=named_files,
+    log:
+        f"{RESULTS}/logs/tables.log",
+    threads: 1
+    resources:
+        **requests("tables", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP
+
+
+rule claims:
+    input:
+        run_files("corrected/{}.csv"),
+        run_files("measured/{}/diagnostics.json"),
+        rules.fit.output,
+        rules.fit_table.output,
+        run_files("measured/{}", SHARED_FILES),
+        runs=run_files("runs/{}/run.json"),
+    output:
+        out=report(f"{RESULTS}/claims.csv", category="Claims"),
+    params:
+        step=step("claims", {"results": RESULTS}),
+        files=named_files,
+    log:
+        f"{RESULTS}/logs/claims.log",
+    threads: 1
+    resources:
+        **requests("claims", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP
+
+
+rule provenance:
+    input:
+        records=run_files("measured/{}/record.json"),
+    output:
+        out=f"{RESULTS}/provenance.json",
+    params:
+        step=step("provenance", {"settings": config, "versions": software_versions()}),
+        files=named_files,
+    log:
+        f"{RESULTS}/logs/provenance.log",
+    threads: 1
+    resources:
+        **requests("provenance", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP
+
+
+rule report_page:
+    input:
+        figure_files("png"),
+        rules.tables.output,
+        rules.claims.output,
+        rules.fit.output,
+        run_files("measured/{}/diagnostics.json"),
+        expand(rules.comparison.output.png, name=COMPARED),
+        expand(rules.source_summary.output.out_summary, name=COMPARED),
+        runs=run_files("runs/{}/run.json"),
+        provenance=rules.provenance.output.out,
+    output:
+        out=f"{RESULTS}/report.html",
+    params:
+        step=step("report", {"results": RESULTS, "sources": COMPARED}),
+        files=named_files,
+    log:
+        f"{RESULTS}/logs/report.log",
+    threads: 1
+    resources:
+        **requests("report_page", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP

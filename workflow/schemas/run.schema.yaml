@@ -1,0 +1,61 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: One simulation.
+type: object
+additionalProperties: false
+required: [omega_m, spectrum, box, seed, outputs]
+properties:
+  label:
+    description: What figures and the report call the run. Default, its name.
+    type: string
+    maxLength: 200
+  family:
+    description: Which of the paper's figures and fit windows apply. Leave it out for a run of your own.
+    enum: [scale_free, open, flat, cdm_large, cdm_small, user]
+  use:
+    description: Whether the run joins the fit (the default) or is only compared with it.
+    enum: [fit, compare]
+  omega_m:
+    description: The matter density at a = 1.
+    type: number
+    exclusiveMinimum: 0
+    maximum: 10
+  omega_lambda:
+    description: The vacuum density at a = 1. Default, flat.
+    type: number
+    minimum: -10
+    maximum: 10
+  h:
+    description: The Hubble constant in 100 km/s/Mpc. Default 0.7. Nothing in Mpc/h depends on it.
+    type: number
+    exclusiveMinimum: 0
+    maximum: 2
+  spectrum:
+    $ref: spectrum.schema.yaml
+  box:
+    description: The side of the box in Mpc/h.
+    type: number
+    exclusiveMinimum: 0
+  load:
+    description: The unperturbed particle load. Default `glass`.
+    enum: [glass, grid]
+  seed:
+    description: Fixes the amplitude and phase of each mode, whatever the particle count.
+    type: integer
+    minimum: 0
+    maximum: 4294967295
+  softening:
+    description: The softening in particle spacings, the paper's f. Default 0.064.
+    type: number
+    minimum: 0.005
+    maximum: 0.25
+  outputs:
+    description: The scale factors at which the spectrum is measured, in any order.
+    type: array
+    minItems: 1
+    maxItems: 200
+    uniqueItems: true
+    items: {type: number, minimum: 0.0001, maximum: 10}
+  published:
+    description: The run's row in the paper's tables, shown beside our values. It changes no result.
+    type: object
+    additionalProperties: {type: number}
