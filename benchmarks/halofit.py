@@ -12,7 +12,6 @@ import numpy as np
 from halofit_lab import halofit
 
 REDSHIFTS = np.linspace(3, 0, 100)
-K = np.geomspace(1e-4, 50, 500)
 ROUNDS = 15
 
 
@@ -29,7 +28,7 @@ def best_times(calls: dict[str, Callable[[], object]]) -> dict[str, float]:
 
 def camb_results() -> camb.CAMBdata:
     parameters = camb.set_params(H0=67.36, ombh2=0.02237, omch2=0.1207, mnu=0, As=2.1e-9, ns=0.9649, WantCls=False)
-    parameters.set_matter_power(redshifts=REDSHIFTS, kmax=K[-1], k_per_logint=55, nonlinear=False, silent=True)
+    parameters.set_matter_power(redshifts=REDSHIFTS, kmax=50, k_per_logint=31, nonlinear=False, silent=True)
     parameters.NonLinearModel.set_params(halofit_version="takahashi")
     return camb.get_results(parameters)
 
@@ -39,30 +38,30 @@ def main() -> None:
     omega_m = results.Params.omegam
 
     def from_camb(nonlinear: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        return results.get_linear_matter_power_spectrum(nonlinear=nonlinear)
+        # CAMB would otherwise return its stored answer. The transfer functions are reused either way.
+        return results.get_linear_matter_power_spectrum(nonlinear=nonlinear, have_power_spectra=False)
 
-    camb_k, z, camb_linear = from_camb(False)
-    p_linear = results.get_matter_power_interpolator(nonlinear=False).P(z, K)
-    ours = halofit(camb_k, camb_linear, model="takahashi12", omega_m=omega_m, z=z)
-    difference = abs(ours / from_camb(True)[2] - 1)[:, camb_k > 0.005].max()
+    k, z, p_linear = from_camb(False)
+    ours = halofit(k, p_linear, model="takahashi12", omega_m=omega_m, z=z)
+    difference = abs(ours / from_camb(True)[2] - 1)[:, k > 0.005].max()
 
     times = best_times(
         {
             "linear": lambda: from_camb(False),
             "nonlinear": lambda: from_camb(True),
             "one call per spectrum": lambda: [
-                halofit(K, row, model="takahashi12", omega_m=omega_m, z=redshift)
+                halofit(k, row, model="takahashi12", omega_m=omega_m, z=redshift)
                 for row, redshift in zip(p_linear, z, strict=True)
             ],
-            "one batch": lambda: halofit(K, p_linear, model="takahashi12", omega_m=omega_m, z=z),
+            "one batch": lambda: halofit(k, p_linear, model="takahashi12", omega_m=omega_m, z=z),
         }
     )
     camb_step = times.pop("nonlinear") - times.pop("linear")
-    print(f"{len(z)} redshifts; the two codes differ by at most {difference:.3%}")
-    print(f"CAMB {camb.__version__}, {len(camb_k)} wavenumbers: {1e3 * camb_step / len(z):.3f} ms per spectrum")
+    print(f"{len(z)} spectra of {len(k)} wavenumbers; the two codes differ by at most {difference:.3%}")
+    print(f"CAMB {camb.__version__}: {1e3 * camb_step / len(z):.3f} ms per spectrum")
     for name, seconds in times.items():
         print(
-            f"halofit_lab, {len(K)} wavenumbers, {name}: {1e3 * seconds / len(z):.3f} ms per spectrum, "
+            f"halofit_lab, {name}: {1e3 * seconds / len(z):.3f} ms per spectrum, "
             f"{camb_step / seconds:.2f} times as fast"
         )
 

@@ -56,7 +56,7 @@ def halofit(
     if z.ndim > 1 or z.size != len(rows):
         raise InputError(f"z has shape {z.shape}, but p_linear has {len(rows)} row(s). Give one z per row.")
 
-    order = k.argsort(kind="stable") if (k[1:] < k[:-1]).any() else slice(None)
+    order = k.argsort(kind="stable") if np.count_nonzero(k[1:] < k[:-1]) else slice(None)
     result = np.empty(rows.shape)
     for index, redshift in enumerate(z.ravel().tolist()):
         densities = densities_at(redshift, omega_m, omega_lambda)

@@ -1,7 +1,6 @@
 """The `--out` and `--plot` files of a command."""
 
 import os
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -40,14 +39,12 @@ def plot_written(path: Path | None, draw: Callable[["Figure"], None]) -> Iterato
     if path is None:
         yield
         return
-    import matplotlib.style  # Slow to import, and most calls draw nothing.
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure  # Slow to import, and most calls draw nothing.
 
-    from halofit_lab.paper.style import RC_PARAMS
+    from halofit_lab.paper.output import figure_style
 
     with atomic_path(path) as partial:
-        with matplotlib.style.context(["default", RC_PARAMS]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # A file name in the title may be in any script.
+        with figure_style():
             figure = Figure(figsize=(5, 4.5), layout="constrained")
             draw(figure)
             figure.savefig(partial)

@@ -16,27 +16,30 @@ class LocalCubic:
     """
 
     def __init__(self, x: FloatArray, y: FloatArray) -> None:
-        width = x[1:] - x[:-1]
-        rise = y[1:] - y[:-1]
-        secant = rise / width
-        slope = np.empty_like(y)
-        slope[1:-1] = (secant[:-1] * width[1:] + secant[1:] * width[:-1]) / (width[1:] + width[:-1])
-        slope[0] = 2 * secant[0] - slope[1] if len(x) > 2 else secant[0]
-        slope[-1] = 2 * secant[-1] - slope[-2]
-        self._x, self._y, self._width, self._rise = x, y, width, rise
-        self._start_bend = slope[:-1] * width - rise
-        self._end_bend = rise - slope[1:] * width
-
         first = min(int(x.searchsorted(x[0] + _TAIL_SPAN)), len(x) - 1)
         last = max(int(x.searchsorted(x[-1] - _TAIL_SPAN)) - 1, 0)
         self.low_slope = float((y[first] - y[0]) / (x[first] - x[0]))
         self.high_slope = float((y[-1] - y[last]) / (x[-1] - x[last]))
 
+        # One column per piece, the two straight ends included: its origin, then its Taylor coefficients there.
+        self._x = x
+        self._pieces = pieces = np.zeros((5, len(x) + 1))
+        pieces[:3, 0] = x[0], y[0], self.low_slope
+        pieces[0, 1:], pieces[1, 1:] = x, y
+
+        width = x[1:] - x[:-1]
+        secant = (y[1:] - y[:-1]) / width
+        slope = pieces[2, 1:]
+        slope[1:-1] = secant[:-1] + (secant[1:] - secant[:-1]) * width[:-1] / (x[2:] - x[:-2])
+        slope[0] = 2 * secant[0] - slope[1] if len(x) > 2 else secant[0]
+        slope[-1] = 2 * secant[-1] - slope[-2]
+        start_bend = secant - slope[:-1]
+        cubic = slope[1:] - secant - start_bend
+        pieces[3, 1:-1] = (start_bend - cubic) / width
+        pieces[4, 1:-1] = cubic / (width * width)
+        slope[-1] = self.high_slope
+
     def __call__(self, x: FloatArray) -> FloatArray:
-        inside = np.minimum(np.maximum(x, self._x[0]), self._x[-1])
-        i = self._x[1:-1].searchsorted(inside)
-        t = (inside - self._x[i]) / self._width[i]
-        rest = 1 - t
-        curve = self._y[i] + t * (self._rise[i] + rest * (rest * self._start_bend[i] + t * self._end_bend[i]))
-        beyond = x - inside
-        return curve + beyond * np.where(beyond < 0, self.low_slope, self.high_slope)
+        origin, value, slope, quadratic, cubic = self._pieces.take(self._x.searchsorted(x, side="right"), axis=1)
+        offset = x - origin
+        return value + offset * (slope + offset * (quadratic + offset * cubic))

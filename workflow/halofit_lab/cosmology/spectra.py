@@ -116,9 +116,9 @@ class Tabulated(LinearSpectrum):
         require_within("P", self.p, POWER_LIMITS)
         ln_k = np.log(self.k)
         ascending = ln_k[1:] > ln_k[:-1]
-        if not ascending.all():
+        if not ascending[ascending.argmin()]:
             raise InputError(f"k = {self.k[ascending.argmin() + 1]:g} is repeated or out of order. Give each k once.")
-        self._ln_power = LocalCubic(ln_k, np.log(self.p))
+        self._ln_delta2 = LocalCubic(ln_k, np.log(self.p) + 3 * ln_k - math.log(TWO_PI_SQUARED))
 
     @property
     def k_range(self) -> tuple[float, float]:
@@ -127,12 +127,11 @@ class Tabulated(LinearSpectrum):
     @property
     def end_slopes(self) -> tuple[float, float]:
         """dln P / dln k below the first row and above the last."""
-        return self._ln_power.low_slope, self._ln_power.high_slope
+        return self._ln_delta2.low_slope - 3, self._ln_delta2.high_slope - 3
 
     def delta2(self, k: ArrayLike) -> Any:
-        ln_k = np.log(np.asarray(k, dtype=float))
         # The cap keeps the continuation of an absurdly steep last row finite.
-        return np.exp(np.minimum(self._ln_power(ln_k) + 3 * ln_k, _MAX_LN_DELTA2)) / TWO_PI_SQUARED
+        return np.exp(np.minimum(self._ln_delta2(np.log(k, dtype=float)), _MAX_LN_DELTA2))
 
     def scaled(self, factor: float) -> "Tabulated":
         return Tabulated(self.k, self.p * factor)
@@ -140,7 +139,7 @@ class Tabulated(LinearSpectrum):
 
 def require_within(name: str, values: FloatArray, limits: tuple[float, float]) -> None:
     low, high = limits
-    if not (values.min() >= low and values.max() <= high):  # NaN fails both.
+    if not (values[values.argmin()] >= low and values[values.argmax()] <= high):  # Faster than min, and finds NaN too.
         index = int(np.argmin((values >= low) & (values <= high)))
         raise InputError(
             f"{name}[{index}] is {values[index]:g}. Every {name} must be a positive number from {low:g} to {high:g}."

@@ -27,8 +27,8 @@ def top_hat_variance(delta2: Delta2, radius: ArrayLike) -> Any:
     x = _X
     exact = np.where(x < 0.01, 1 - x**2 / 10, 3 * (np.sin(x) - x * np.cos(x)) / x**3) ** 2
     # Where the grid stops resolving the oscillations, fade to their mean.
-    resolved = np.exp(-((x / 60) ** 4))
-    window = resolved * exact + (1 - resolved) * 4.5 * (1 + x**2) / x**6
+    faded = -np.expm1(-((x / 60) ** 8))
+    window = (1 - faded) * exact + faded * 4.5 * (1 + x**2) / x**6
     values = delta2(x / np.asarray(radius, dtype=float)[..., None])
     return _LN_STEP * (values @ window + _sum_below(values))
 

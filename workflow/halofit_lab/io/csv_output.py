@@ -65,6 +65,8 @@ def read_csv(path: Path) -> CsvTable:
         version, texts, booleans = (metadata.pop(key, "") for key in _OWN_KEYS)
         require_readable(path, version, FORMAT_VERSION)
         names = [name.removeprefix("'") for name in next(csv.reader([line]))]
+        if not names:
+            raise ValueError("it has no header row")
         rows = [row for row in csv.reader(stream) if row]
         cells = zip(*rows, strict=True) if rows else [()] * len(names)
         columns = {

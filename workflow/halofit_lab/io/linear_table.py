@@ -15,6 +15,7 @@ from halofit_lab.io.text_table import TextTable, read_table
 
 MIN_ROWS = 4
 _Z_TOLERANCE = 1e-3
+_MAX_LOGARITHM = 100
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,8 @@ def _find_columns(table: TextTable, roles: list[Role]) -> tuple[int, int]:
         return k[0], power[0]
     if len(roles) == 1:
         raise InputError(f"{table.where(0)} has one column. Give two, k and P, with one row per wavenumber.")
-    if len(roles) == 2 and not named("other") and not named("z"):
-        return (1, 0) if k == [1] or power == [0] else (0, 1)
+    if len(roles) == 2 and k != [1] and not named("other") and not named("z"):
+        return 0, 1
     hint = ""
     if named("other") or len(roles) >= 6:
         hint = " It may hold transfer functions: if so, use CAMB's matterpower or CLASS's pk file instead."
@@ -115,7 +116,8 @@ def _select_redshift(
             raise InputError(f"{table.path} holds spectra at z = {listed}. Choose one of them with --z.")
         return rows[redshifts == nearest], nearest
 
-    stated = stated_redshifts(table.names[p_index : p_index + 1]) or stated_redshifts(table.header)
+    own_name = table.names[p_index : p_index + 1] if len(roles) > 2 else ()  # As in "k P(z=0) P(z=1)".
+    stated = stated_redshifts(own_name) or stated_redshifts(table.header)
     single = stated[0] if len(stated) == 1 else None
     if z is None and stated and single is None:
         raise InputError(f"{table.path}: the header mentions more than one redshift. Give the table's own with --z.")
@@ -138,8 +140,8 @@ def _values(
     good = (values >= limits[0]) & (values <= limits[1])
     if not good.all():
         first = int(good.argmin())
-        remedy = "Correct or remove the line."
-        if log is None and np.count_nonzero(written < 0) > max(1, len(rows) // 10):
+        remedy = "Correct or remove the line." if log is None else "Check the line, and that it holds logarithms."
+        if log is None and np.count_nonzero(written < 0) > 1 and abs(written).max() < _MAX_LOGARITHM:
             remedy = "If the columns are logarithmic, give --log 10 or --log e."
         raise InputError(
             f"{table.where(rows[first])}: {_label(name, log)} is {written[first]:g}, but {name} must be a positive "

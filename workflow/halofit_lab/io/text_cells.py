@@ -8,7 +8,13 @@ from dataclasses import dataclass
 # Fortran writes D for E, and leaves the letter out of a three-digit exponent.
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:[ed]([-+]?\d+)|([-+]\d{3}))?", re.IGNORECASE | re.ASCII)
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE | re.ASCII)
-_STARTS_AS_NUMBER = re.compile(r"(?!\d+:|\d+-\d+-|\d+/)[-+]?\.?\d")  # But not as "1:k" or a date.
+# What spreadsheets write for a failed formula. It starts with #, but is a cell and not a comment.
+FAILED_FORMULA = r"#(?:N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?|NULL!)"
+# A number, a damaged one, or a mark for a missing one; but not "1:k" or a date.
+_MEANT_AS_NUMBER = re.compile(
+    rf"(?!\d+:|\d+-\d+-|\d+/)[-+]?\.?\d|([-+]?(nan|inf|infinity)|n/?a|null|none|\*{{4,}}|{FAILED_FORMULA})$",
+    re.IGNORECASE,
+)
 _PADDING = " \t\"'"
 
 
@@ -21,10 +27,13 @@ def parse_number(cell: str) -> float | None:
 def looks_like_data(line: str) -> bool:
     """Whether a line is a row of numbers, perhaps a damaged one, and not a title or a row of names."""
     cells = [cell for cell in re.split(r"""[\s,;|"']+""", line) if cell]
-    numeric = [bool(_STARTS_AS_NUMBER.match(cell) or _NOT_FINITE.fullmatch(cell)) for cell in cells]
-    if not any(numeric) or "=" in line:
+    numeric = [bool(_MEANT_AS_NUMBER.match(cell)) for cell in cells]
+    if not any(numeric) or "=" in line or not line.strip("* "):
         return False
-    return 2 * sum(numeric) >= len(cells) if numeric[0] else 2 * sum(numeric) > len(cells)
+    if 2 * sum(numeric) + numeric[0] > len(cells):
+        return True
+    dialect = Dialect.of(line)  # Between explicit separators, numbers may stand beside more text.
+    return dialect.separator is not None and sum(parse_number(cell) is not None for cell in dialect.split(line)) >= 2
 
 
 @dataclass(frozen=True)
@@ -49,10 +58,14 @@ class Dialect:
             cells = next(csv.reader([self._trim(row)], delimiter=self.separator, skipinitialspace=True), [])
         return [cell.strip(_PADDING) for cell in cells]
 
-    def has_decimal_commas(self, rows: list[str]) -> bool:
+    def has_decimal_comma(self, row: str) -> bool:
         if self.separator != ",":
-            return any("," in row and re.search(r"\d,\d", row) for row in rows)
-        return any('"' in row and any(re.fullmatch(r"[-+\d.]*\d,\d\S*", c) for c in self.split(row)) for row in rows)
+            return "," in row and bool(re.search(r"\d,\d", row))
+        return '"' in row and any(re.fullmatch(r"[-+\d.]*\d,\d\S*", cell) for cell in self.split(row))
+
+    def width(self, row: str) -> int:
+        """At most this many cells, counting empty ones at the end."""
+        return len(row.split()) if self.separator is None else row.count(self.separator) + 1
 
     def for_numpy(self, rows: list[str]) -> Iterator[str]:
         """The rows with the common spellings turned into those that NumPy's fast reader knows."""

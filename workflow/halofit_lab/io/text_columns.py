@@ -20,7 +20,7 @@ _PATTERNS: dict[Quantity, str] = {
     "nonlinear": rf"({_POWER}|delta2)(nl|nonlin|nonlinear)k?",
     "other": r"tk?|transfer|cdm|baryon|dcdm|dtot|xi|r|ell|cl",  # Transfer functions, correlations, angular spectra.
 }
-_WITH_H = re.compile(r"h\)?\s*[/*·]?\s*mpc|mpc\S{0,3}\s*/?\s*h(?![a-z])|h\^?\{?[-⁻]?[13¹³]\}?\s*/?\s*mpc|\bk/h\b")
+_WITH_H = re.compile(r"h\)?\s*[/*·]?\s*mpc|mpc\S{0,3}\s*/?\s*h(?![a-z])|h\^?[-⁻]?[13¹³]\s*/?\s*mpc|\bk/h\b")
 
 
 class Role(NamedTuple):
@@ -34,12 +34,13 @@ def role(name: str) -> Role:
     if match := _LOGARITHM.fullmatch(bare):
         log, bare = _BASES[match[1]], match[2] or match[3]
     letters = re.sub(r"[\W_]", "", re.sub(r"\(.*", "", bare).replace("²", "2"))
-    return Role(next((q for q, pattern in _PATTERNS.items() if re.fullmatch(pattern, letters)), "unknown"), log)
+    quantity = next((quantity for quantity, pattern in _PATTERNS.items() if re.fullmatch(pattern, letters)), None)
+    return Role(quantity, log) if quantity else Role("unknown", None)
 
 
 def stated_unit(text: str) -> KUnit | None:
     """The unit of k that goes with the unit of k or P in `text`."""
-    text = text.casefold()
+    text = _plain(text)
     if _WITH_H.search(text):
         return "h/Mpc"
     return "1/Mpc" if "mpc" in text else None
@@ -48,14 +49,19 @@ def stated_unit(text: str) -> KUnit | None:
 def units_in_comments(lines: Iterable[str]) -> set[KUnit]:
     """The units of k that comments spell out. Plain lengths, such as a box size or a pivot scale, do not count."""
     found: set[KUnit] = set()
-    for line in map(str.casefold, lines):
+    for line in map(_plain, lines):
         if re.search(r"pivot|box|k_?(max|min|star)", line):
             continue
-        if re.search(r"\bh\s*/\s*mpc|\bh mpc\^?\{?-1|\bk/h\b", line):
+        if re.search(r"\bh\s*/\s*mpc|\bh mpc\^?-1|\bk/h\b", line):
             found.add("h/Mpc")
-        elif re.search(r"\b1\s*/\s*mpc|(?<!h )mpc(\^|\*\*)?\{?-1", line) and not re.search(r"km\W*s", line):
+        elif re.search(r"\b1\s*/\s*mpc|(?<!h )mpc(\^|\*\*)?-1", line) and not re.search(r"km\W*s", line):
             found.add("1/Mpc")
     return found
+
+
+def _plain(text: str) -> str:
+    """In lower case, and without LaTeX's markup."""
+    return re.sub(r"\\(mathrm|text|rm ?)|[{}$]", "", re.sub(r"\\[,;! ]|~", " ", text)).casefold()
 
 
 def stated_redshifts(lines: Iterable[str]) -> list[float | None]:

@@ -15,7 +15,7 @@ def column_names(header: Sequence[str], count: int) -> tuple[str, ...]:
     units = [""] * count
     for line in reversed(header[-_LINES_SEARCHED:]):
         names = next((names for names in _splittings(line, count) if len(names) == count), None)
-        if names is None or all(re.fullmatch(r"\w+=\S*", name) or not name for name in names):
+        if names is None or _is_setting(names):
             continue
         if all(_UNIT.fullmatch(name) or not name for name in names):
             units = names
@@ -34,6 +34,13 @@ def stated_values(lines: Iterable[str], key: str) -> list[float | None]:
     pattern = re.compile(rf"(?<![\w/])(?:{key}) ?\s?[=:]\s*({_VALUE})(, \d[\d.]*(?![\w:]))?", re.IGNORECASE)
     found = (None if more else parse_number(value) for line in lines for value, more in pattern.findall(line))
     return list(dict.fromkeys(found))
+
+
+def _is_setting(words: list[str]) -> bool:
+    """Whether a line with as many words as there are columns is really "z=0 h=0.7", "z = 0" or "Redshift: 2"."""
+    if 2 <= len(words) <= 3 and parse_number(words[-1]) is not None and (len(words) == 2 or words[1] in ("=", ":")):
+        return True
+    return all(re.fullmatch(r"\w+=\S*", word) or not word for word in words)
 
 
 def _splittings(line: str, count: int) -> Iterator[list[str]]:

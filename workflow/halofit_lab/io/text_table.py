@@ -9,7 +9,7 @@ import numpy as np
 from halofit_lab.arrays import FloatArray, IntArray
 from halofit_lab.errors import InputError
 from halofit_lab.io.text import read_text
-from halofit_lab.io.text_cells import Dialect, looks_like_data, parse_number
+from halofit_lab.io.text_cells import FAILED_FORMULA, Dialect, looks_like_data, parse_number
 from halofit_lab.io.text_header import bare_name, column_names
 
 MAX_LINES = 2_000_000
@@ -17,7 +17,8 @@ MAX_BYTES = 2**27
 MAX_LINE_LENGTH = 20_000
 MAX_HEADER_LINES = 1000
 
-_COMMENT = re.compile(r"""["']?(#|%|!|//)""")
+_COMMENT = re.compile(rf"""["']?(?!{FAILED_FORMULA})(#|%|!|//|```)""")
+_TRAILING_COMMENT = re.compile(rf"(?!{FAILED_FORMULA})#.*")
 _FILLER = ' \t,;|"'  # All that a spreadsheet leaves in an empty row.
 _RULE = "-=_+:| \t"  # A line drawn under a header.
 
@@ -73,8 +74,7 @@ def read_table(path: Path, *, max_lines: int = MAX_LINES, max_bytes: int = MAX_B
         del rows[0], lines[0]  # A row count, as C and Fortran programs write.
 
     dialect = Dialect.of(rows[0])
-    if dialect.has_decimal_commas(rows):
-        _refuse_mixed_marks(path, rows, lines)
+    _refuse_mixed_marks(path, rows, lines, dialect)
     values, unreadable = _parse(path, rows, lines, dialect)
     return TextTable(path, values, np.array(lines), column_names(header, values.shape[1]), tuple(header), unreadable)
 
@@ -97,7 +97,7 @@ def _separate(path: Path, text: str) -> tuple[list[str], list[str], list[int]]:
                 if not rows and len(header) < MAX_HEADER_LINES:
                     header.append(line)
                 continue
-        row = line.partition("#")[0].rstrip() if "#" in line else line
+        row = _TRAILING_COMMENT.sub("", line).rstrip() if "#" in line else line
         if rows or looks_like_data(row):
             rows.append(row)
             lines.append(number)
@@ -121,10 +121,12 @@ def _refuse_cut_off(path: Path, rows: list[str], line: int) -> None:
         )
 
 
-def _refuse_mixed_marks(path: Path, rows: list[str], lines: list[int]) -> None:
+def _refuse_mixed_marks(path: Path, rows: list[str], lines: list[int], dialect: Dialect) -> None:
+    comma = next((i for i, row in enumerate(rows) if dialect.has_decimal_comma(row)), None)
+    if comma is None:
+        return
     point = next((i for i, row in enumerate(rows) if re.search(r"\d\.\d", row)), None)
     if point is not None:
-        comma = next(i for i, row in enumerate(rows) if re.search(r"\d,\d", row))
         raise InputError(
             f"{path}, line {lines[comma]} has a comma inside a number and line {lines[point]} a point, so the decimal "
             "mark is ambiguous. Use one decimal mark, one column separator and no thousands separators."
@@ -138,16 +140,17 @@ def _parse(
         return np.loadtxt(dialect.for_numpy(rows), delimiter=dialect.separator, comments=None, ndmin=2), {}
     except ValueError:
         pass  # Go cell by cell, which takes more spellings and can name the line.
-    count = len(dialect.split(rows[0]))
+    count = min(dialect.width(rows[0]), max(len(dialect.split(row)) for row in rows))
     values = []
     unreadable: dict[int, tuple[int, str]] = {}
     for row, text in enumerate(rows):
         cells = dialect.split(text)
-        if len(cells) != count:
+        if not len(cells) <= count <= dialect.width(text):
             raise InputError(
                 f"{path}, line {lines[row]} has {len(cells)} columns, but line {lines[0]} has {count}. "
                 "Correct the wrong one, or start it with #."
             )
+        cells += [""] * (count - len(cells))
         numbers = list(map(parse_number, cells))
         for column, number in enumerate(numbers):
             if number is None:

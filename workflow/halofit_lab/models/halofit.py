@@ -91,6 +91,6 @@ def halofit_delta2(
 def _without_pole(denominator: Any) -> Any:
     """Keep 1 + alpha Delta^2 positive, with a continuous slope. The 2003 alpha is negative for n_eff < -2.07."""
     shortfall = np.minimum(denominator - _POLE_GUARD, 0.0)
-    if not shortfall.any():
+    if not np.count_nonzero(shortfall):
         return denominator
     return np.maximum(denominator, _POLE_GUARD) + _POLE_GUARD / 2 * np.expm1(2 * shortfall / _POLE_GUARD)

@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from halofit_lab.cosmology.spectra import LinearSpectrum, PowerLaw
+from halofit_lab.cosmology.spectra import K_LIMITS, LinearSpectrum, PowerLaw
 from halofit_lab.cosmology.variance import slope_and_curvature
 from halofit_lab.errors import InputError
 
 # A spectrum that is still linear here (h/Mpc), and at the end of its table, has no nonlinear scale.
 SEARCH_LIMIT = 1e4
 
-_LN_STEP = 0.04  # Five samples per baryon oscillation at k = 0.3 h/Mpc.
+_LN_STEP = 0.025  # Eight samples per baryon oscillation at k = 0.3 h/Mpc.
 _LN_MARGIN = 2.0  # The filter is exp(-55) this far above k_sigma, and 0.98 this far below.
 _LN_TOLERANCE = 1e-10  # Tight, so that the result has no steps as the spectrum changes.
+_GRID = np.exp(np.arange(0, math.log(K_LIMITS[1] / K_LIMITS[0]) + 2 * _LN_MARGIN + 1, _LN_STEP))
 
 
 class NonlinearScale(NamedTuple):
@@ -69,13 +70,12 @@ class _GaussianVariance:
 
     def __init__(self, spectrum: LinearSpectrum, ln_first: float, ln_last: float) -> None:
         self._ln_first = ln_first
-        k = np.exp(np.arange(ln_first, ln_last, _LN_STEP))
+        k = math.exp(ln_first) * _GRID[: int((ln_last - ln_first) / _LN_STEP) + 1]
         self._k2 = k * k
-        self._moments = np.empty((3, len(k)))
-        self._moments[0] = _LN_STEP * spectrum.delta2(k)
-        self._moments[1] = self._moments[0] * self._k2
-        self._moments[2] = self._moments[1] * self._k2
-        first, second = self._moments[0, :2].tolist()
+        weights = _LN_STEP * spectrum.delta2(k)
+        weighted_k2 = weights * self._k2
+        self._moments = np.array((weights, weighted_k2, weighted_k2 * self._k2))
+        first, second = weights[:2].tolist()
         if first >= second > 0:
             raise InputError(
                 "sigma(R) diverges, because P falls as k^-3 or faster at the lowest k. "

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from halofit_lab.cosmology.spectra import LinearSpectrum
+from halofit_lab.arrays import FloatArray
+from halofit_lab.cosmology.spectra import LinearSpectrum, Tabulated
 from halofit_lab.models.hklm import hklm_spectrum
 
 # The parameters diverge as n tends to -3, which a tabulated spectrum can reach at high k.
@@ -34,5 +35,14 @@ def pd96_function(delta2_linear: ArrayLike, n: ArrayLike, omega_m: float = 1.0, 
 def pd96(k: ArrayLike, spectrum: LinearSpectrum, omega_m: float, omega_lambda: float) -> Any:
     """The nonlinear Delta^2 at `k`. The spectral index is taken at k_L / 2."""
     return hklm_spectrum(
-        k, lambda k_l: pd96_function(spectrum.delta2(k_l), spectrum.slope(k_l / 2), omega_m, omega_lambda)
+        k, lambda k_l: pd96_function(spectrum.delta2(k_l), _smooth_slope(spectrum, k_l / 2), omega_m, omega_lambda)
     )
+
+
+def _smooth_slope(spectrum: LinearSpectrum, k: FloatArray) -> Any:
+    """The formula is for smooth spectra, and a table's baryon oscillations swing the local slope by about 1."""
+    if not isinstance(spectrum, Tabulated):
+        return spectrum.slope(k)
+    offsets = np.linspace(-1, 1, 41)  # In ln k: a straight line is fitted under a Gaussian weight.
+    weights = offsets * np.exp(-((offsets / 0.3) ** 2) / 2)
+    return np.log(spectrum.power(k[:, None] * np.exp(offsets))) @ weights / (offsets @ weights)

@@ -46,7 +46,7 @@ def predict(
             power = (terms[0] + terms[1]) / to_delta2
     except ArithmeticError:
         power = np.zeros(1)
-    if not 0 < power.min() <= power.max() < math.inf:
+    if not 0 < power[power.argmin()] <= power[power.argmax()] < math.inf:
         raise InputError(
             f"{model.name} has no finite result for n_eff = {scale.n_eff:.3g}, C = {scale.curvature:.3g} and "
             f"Omega_m(z) = {omega_m:.3g}, far outside its calibration. Check the table and the densities."
