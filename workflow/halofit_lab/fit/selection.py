@@ -40,7 +40,7 @@ def select_run(rows: pd.DataFrame, run: Run, min_modes: int, *, fitted: bool) ->
         "box too small": rows["missing_variance"] > MAX_MISSING_VARIANCE,
         **_common_cuts(rows, min_modes),
     }
-    sound = _first_reason(cuts) == ""
+    sound = first_reason(cuts) == ""
     window = in_paper_window(rows, run)
     replaced = run.family in ("open", "flat") and not (window & sound).any()
     cuts["outside the fitted range"] = ~(_nonlinear(rows) if replaced else window)
@@ -74,12 +74,13 @@ def _common_cuts(rows: pd.DataFrame, min_modes: int) -> dict[str, Any]:
     }
 
 
-def _first_reason(cuts: Mapping[str, Any]) -> np.ndarray:
+def first_reason(cuts: Mapping[str, Any]) -> np.ndarray:
+    """For each row, the name of the first cut that drops it, or an empty string."""
     return np.select(list(cuts.values()), list(cuts), default="")
 
 
 def _marked(rows: pd.DataFrame, family: str, cuts: Mapping[str, Any], *, fitted: bool) -> pd.DataFrame:
-    reason = _first_reason({**cuts, COMPARED_ONLY: np.full(len(rows), not fitted)})
+    reason = first_reason({**cuts, COMPARED_ONLY: np.full(len(rows), not fitted)})
     marked = rows.drop(columns="reason", errors="ignore").assign(family=family, used=reason == "", reason=reason)
     return marked.assign(weight=_weights(rows).where(marked["used"], 0.0))
 

@@ -12,7 +12,8 @@ from halofit_lab.io.frames import read_frame
 
 def main(*, points: Path, out: Path) -> None:
     table = read_frame(points)
-    fit = fit_coefficients(table[table["used"]])
+    used = table[table["used"]]
+    fit = fit_coefficients(used)
     theory = table["family"] == "one_loop"
     by_run = dict(list(table[~theory].groupby("run", sort=False)))
     record = {
@@ -26,4 +27,6 @@ def main(*, points: Path, out: Path) -> None:
         ],
         "error_scale": fit.error_scale,
     }
+    if len(used):
+        record["calibrated"] = {name: [used[name].min(), used[name].max()] for name in ("n_eff", "curvature")}
     write_coefficients(out, fit.coefficients, record)

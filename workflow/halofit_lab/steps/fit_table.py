@@ -34,7 +34,7 @@ def main(
     for path in sources:
         rows = read_frame(path)
         tables.append(select_source(rows, min_modes, fitted=rows.attrs["use"] == "fit"))
-        about[rows["run"].iloc[0]] = {"label": rows.attrs["label"], "notes": json.loads(rows.attrs["notes"])}
+        about[rows["run"].iloc[0]] = json.loads(rows.attrs["about"])
     if not tables:
         raise InputError("there is nothing to fit or compare. Select a run or add a source in the config.")
     metadata = {"k_unit": "h/Mpc", "min_modes": min_modes, "runs": json.dumps(about)}
