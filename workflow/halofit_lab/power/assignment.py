@@ -20,6 +20,8 @@ FixedArray = NDArray[np.uint32]
 
 MIN_MESH = 8  # Two slabs of four planes.
 _PIECE = 2**17  # Particles per task.
+_SPARSE = 256  # Cells per particle, beyond which most of them are never touched.
+_CACHE_LINE = 16  # Cells.
 _TURN = 2.0**32
 _BITS = np.uint64(32)
 _FRACTION = np.uint64(2**32 - 1)
@@ -37,60 +39,56 @@ def fixed_point(positions: NDArray[np.floating], box: float, pool: Executor) -> 
     return fixed
 
 
-def empty_mesh(size: int, dtype: type[np.floating]) -> NDArray[np.floating]:
-    """A mesh whose last axis is padded to hold its own Fourier transform."""
-    return np.zeros((size, size, 2 * (size // 2 + 1)), dtype)
+class MassMeshes:
+    """One mesh per offset (0 to 1 cell), by which the particles are moved along every axis.
 
-
-def assign(
-    meshes: Sequence[NDArray[np.floating]],
-    offsets: Sequence[float],
-    fixed: FixedArray,
-    masses: Float32Array,
-    fold: int,
-    pool: Executor,
-) -> None:
-    """Add the particles, folded `fold` times per axis, to each mesh, moved by its offset (0 to 1 cell, on every axis).
-
-    `masses` has one element per particle, or a single one for them all.
+    The last axis of each is padded to hold its own Fourier transform. All buffers are reused: on large meshes,
+    getting fresh memory from the system costs as much as the FFT.
     """
-    size = len(meshes[0])
-    slabs = 2 * (size // MIN_MESH)
-    rods = max(1, size // 64)  # Sorting along y too keeps the cells in use within the cache.
-    folded, masses, starts = _sort(fixed, masses, fold, slabs, rods, pool)
 
-    def deposit(slab: int) -> None:
-        first, last = starts[slab * rods], starts[(slab + 1) * rods]
-        for mesh, offset in zip(meshes, offsets, strict=True):
-            _deposit(mesh, np.uint64((offset + 0.5) * _TURN), folded, masses, first, last)
+    def __init__(self, size: int, offsets: Sequence[float], dtype: type[np.floating], pool: Executor) -> None:
+        self.meshes = [np.empty((size, size, 2 * (size // 2 + 1)), dtype) for _ in offsets]
+        self._shifts = [np.uint64((offset + 0.5) * _TURN) for offset in offsets]
+        self._slabs = 2 * (size // MIN_MESH)
+        self._rods = max(1, size // 32)  # Sorting along y too keeps the cells in use within the cache.
+        self._sorted: FixedArray = np.empty((0, 3), np.uint32)
+        self._pool = pool
 
-    for parity in (0, 1):
-        list(pool.map(deposit, range(parity, slabs, 2)))
+    def clear(self) -> None:
+        list(self._pool.map(lambda part: part.fill(0), [p for mesh in self.meshes for p in np.array_split(mesh, 8)]))
+
+    def add(self, fixed: FixedArray, masses: Float32Array, fold: int) -> None:
+        """Fold the particles `fold` times per axis. `masses` has one element for each, or a single one for all."""
+        masses, starts = self._sort(fixed, masses, fold)
+
+        def deposit(slab: int) -> None:
+            rod_starts = starts[slab * self._rods : (slab + 1) * self._rods + 1]
+            for mesh, shift in zip(self.meshes, self._shifts, strict=True):
+                _deposit_slab(mesh, shift, self._sorted, masses, rod_starts, slab, self._slabs)
+
+        for parity in (0, 1):
+            list(self._pool.map(deposit, range(parity, self._slabs, 2)))
+
+    def _sort(self, fixed: FixedArray, masses: Float32Array, fold: int) -> tuple[Float32Array, IntArray]:
+        """A stable counting sort of the folded particles. Returns their masses, and where each rod starts."""
+        if len(fixed) > len(self._sorted):
+            self._sorted = np.empty_like(fixed)
+        pieces = _pieces(len(fixed))
+        layout = (np.uint64(fold), np.uint64(self._slabs), np.uint64(self._rods))
+        counts = np.zeros((len(pieces), self._slabs * self._rods), np.int64)
+        list(self._pool.map(lambda part, row: _count(fixed[part], layout, row), pieces, counts))
+        starts = np.concatenate([[0], counts.sum(axis=0).cumsum()])
+        moved = masses.copy()
+
+        def scatter(part: slice, cursors: IntArray) -> None:
+            _scatter(fixed, masses, part.start, part.stop, layout, cursors, self._sorted, moved)
+
+        list(self._pool.map(scatter, pieces, starts[:-1] + counts.cumsum(axis=0) - counts))
+        return moved, starts
 
 
 def _pieces(count: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise([*range(0, count, _PIECE), count])]
-
-
-def _sort(
-    fixed: FixedArray, masses: Float32Array, fold: int, slabs: int, rods: int, pool: Executor
-) -> tuple[FixedArray, Float32Array, IntArray]:
-    """A stable counting sort of the folded particles. Also returns where each bucket starts."""
-    pieces = _pieces(len(fixed))
-    layout = (np.uint64(fold), np.uint64(slabs), np.uint64(rods))
-    counts = np.zeros((len(pieces), slabs * rods), np.int64)
-    list(pool.map(lambda part, row: _count(fixed[part], layout, row), pieces, counts))
-    starts = np.concatenate([[0], counts.sum(axis=0).cumsum()])
-    cursors = starts[:-1] + counts.cumsum(axis=0) - counts
-    folded, moved = np.empty_like(fixed), masses.copy()
-    list(
-        pool.map(
-            lambda part, row: _scatter(fixed, masses, part.start, part.stop, layout, row, folded, moved),
-            pieces,
-            cursors,
-        )
-    )
-    return folded, moved, starts
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -150,6 +148,31 @@ def _cloud(x: np.uint32, size: np.uint64, shift: np.uint64) -> tuple:
     left = np.float32(1) - right
     half = np.float32(0.5)
     return (below, centre, above), (half * left * left, half + left * right, half * right * right)
+
+
+@njit(cache=True, nogil=True)
+def _deposit_slab(
+    mesh: NDArray[np.floating],
+    shift: np.uint64,
+    fixed: FixedArray,
+    masses: Float32Array,
+    starts: IntArray,
+    slab: int,
+    slabs: int,
+) -> float:
+    """Reading a rod's cells in order first is three times as fast as waiting for each from memory.
+
+    The return value only keeps the compiler from dropping those reads.
+    """
+    size, rods = len(mesh), len(starts) - 1
+    read = 0.0
+    for rod in range(rods):
+        if (starts[rod + 1] - starts[rod]) * slabs * rods * _SPARSE > size**3:
+            for x in range(slab * size // slabs - 1, (slab + 1) * size // slabs + 2):
+                for y in range(rod * size // rods - 1, (rod + 1) * size // rods + 2):
+                    read += mesh[x % size, y % size, ::_CACHE_LINE].sum()
+        _deposit(mesh, shift, fixed, masses, starts[rod], starts[rod + 1])
+    return read
 
 
 @njit(cache=True, nogil=True)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from halofit_lab.arrays import BoolArray, Float32Array, FloatArray
 from halofit_lab.errors import InputError
-from halofit_lab.power.assignment import MIN_MESH, FixedArray, assign, empty_mesh, fixed_point
+from halofit_lab.power.assignment import MIN_MESH, FixedArray, MassMeshes, fixed_point
 from halofit_lab.power.particles import ParticleStream, stream_of
 from halofit_lab.power.shells import Shells, chained_shells, unit_shells
 from halofit_lab.power.spectrum import MeasuredPower
@@ -56,8 +56,9 @@ def measure_power(
         raise InputError(f"the box size is {box:g}. It must be a positive length.")
     mesh = default_mesh(stream.count) if mesh is None else mesh
     offsets = _INTERLACED_OFFSETS if interlace else _PLAIN_OFFSETS
-    meshes = _allocate(mesh, len(offsets), stream.count)
-    chain = plan_shells(stream.count, mesh, bins)
+    dtype = np.float64 if stream.count > 64 * mesh**3 else np.float32  # Crowded cells would round small shares away.
+    _require_room(mesh, len(offsets), np.dtype(dtype).itemsize)
+    chain = _plan_shells(stream.count, mesh, bins)
     m = np.arange(mesh)
     wanted = np.isin(m, m if components is None else components)
 
@@ -65,12 +66,12 @@ def measure_power(
     cores = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
     with ThreadPoolExecutor(threads or cores) as pool:
         prepared = _Prepared(stream, box, pool, reused=len(chain) > 1)
+        density = MassMeshes(mesh, offsets, dtype, pool)
         for shells in chain:
-            if sums:
-                list(pool.map(lambda part: part.fill(0), [p for each in meshes for p in np.array_split(each, 4)]))
+            density.clear()
             for fixed, masses in prepared:
-                assign(meshes, offsets, fixed, masses, shells.fold, pool)
-            sums.append(shell_sums(meshes, shells, wanted, bragg_components(m * shells.fold, lattice), pool))
+                density.add(fixed, masses, shells.fold)
+            sums.append(shell_sums(density.meshes, shells, wanted, _bragg_components(m * shells.fold, lattice), pool))
 
     modes, m_sum, power_sum = np.concatenate(sums, axis=1)
     filled = modes > 0
@@ -90,28 +91,26 @@ def measure_power(
     )
 
 
-def plan_shells(count: int, mesh: int, bins: Bins) -> list[Shells]:
+def _plan_shells(count: int, mesh: int, bins: Bins) -> list[Shells]:
     if bins not in ("log", "unit"):
         raise InputError(f"bins is {bins!r}. Choose log or unit.")
     return unit_shells(mesh) if bins == "unit" else chained_shells(mesh, PARTICLE_NYQUISTS * np.cbrt(count) / 2)
 
 
-def bragg_components(components: NDArray[np.integer], lattice: int | None) -> BoolArray:
+def _bragg_components(components: NDArray[np.integer], lattice: int | None) -> BoolArray:
     return components % lattice == 0 if lattice else np.zeros(components.shape, bool)
 
 
-def _allocate(size: int, copies: int, count: int) -> list[NDArray[np.floating]]:
+def _require_room(size: int, copies: int, cell_bytes: int) -> None:
     if not MIN_MESH <= size <= 2**16:
         raise InputError(f"the mesh has {size} cells per side. Choose --mesh from {MIN_MESH} to what memory allows.")
-    dtype = np.float64 if count > 64 * size**3 else np.float32  # Crowded cells would lose small shares to rounding.
-    each = size**3 * np.dtype(dtype).itemsize
+    each = size**3 * cell_bytes
     free = psutil.virtual_memory().available
     if copies * each > free:
         raise InputError(
             f"a {size}^3 mesh needs {each / 2**30:.4g} GiB per copy and {copies * each / 2**30:.4g} GiB in all, "
             f"but {free / 2**30:.3g} GiB are free. Choose a smaller --mesh: log bins reach high k on any mesh."
         )
-    return [empty_mesh(size, dtype) for _ in range(copies)]
 
 
 class _Prepared:

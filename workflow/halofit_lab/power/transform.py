@@ -37,12 +37,13 @@ def shell_sums(
 
     def finish(my: int) -> FloatArray:
         depth = math.isqrt(len(bin_of_square) - 1 - my**2) + 1
-        planes = tuple(fft.fft(spectrum[:, my, :depth].copy(), axis=0, overwrite_x=True) for spectrum in spectra)
-        sums = np.zeros((len(shells.edges) - 1, 3))
-        _add_plane(planes, my, bin_of_square, inverse_window, phase, bragg, sums)
-        return sums
+        power = np.zeros((depth, depth))
+        for signed in (my, -my) if my else (0,):
+            planes = tuple(fft.fft(each[:, signed, :depth], axis=0) for each in spectra)
+            _add_power(planes, phase[my] if signed >= 0 else phase[my].conjugate(), phase, power)
+        return _bin_plane(power, my, len(shells.edges) - 1, bin_of_square, inverse_window, bragg)
 
-    rows = [my for my in range(-reach, reach + 1) if components[abs(my)] and my**2 < len(bin_of_square)]
+    rows = [my for my in range(reach + 1) if components[my] and my**2 < len(bin_of_square)]
     return np.sum(list(pool.map(finish, rows)), axis=0).T
 
 
@@ -61,34 +62,35 @@ def _transform_planes(mesh: NDArray[np.floating], reach: int, pool: Executor) ->
 
 
 @njit(cache=True, nogil=True)
-def _add_plane(
-    planes: tuple,
-    my: int,
-    bin_of_square: IntArray,
-    inverse_window: FloatArray,
-    phase: NDArray[np.complex128],
-    bragg: BoolArray,
-    sums: FloatArray,
-) -> None:
-    reach = len(phase) - 1
-    phase_y = phase[my] if my >= 0 else np.conj(phase[-my])
-    for mx in range(-reach, reach + 1):
+def _add_power(planes: tuple, phase_y: complex, phase: NDArray[np.complex128], power: FloatArray) -> None:
+    """Add one m_y's squared modes to power[|m_x|, m_z]. The phases move an interlaced mesh back by half a cell."""
+    for mx in range(1 - len(power), len(power)):
         phase_xy = phase_y * (phase[mx] if mx >= 0 else np.conj(phase[-mx]))
-        correction_xy = inverse_window[abs(mx)] * inverse_window[abs(my)]
-        bragg_xy = bragg[abs(mx)] and bragg[abs(my)]
-        first, second = planes[0][mx], planes[-1][mx]
-        for mz in range(len(first)):
+        first, second, row = planes[0][mx], planes[-1][mx], power[abs(mx)]
+        for mz in range(len(row)):
+            mode = np.complex128(first[mz])
+            if len(planes) == 2:
+                mode = 0.5 * (mode + second[mz] * phase_xy * phase[mz])
+            row[mz] += mode.real * mode.real + mode.imag * mode.imag
+
+
+@njit(cache=True, nogil=True)
+def _bin_plane(
+    power: FloatArray, my: int, bins: int, bin_of_square: IntArray, inverse_window: FloatArray, bragg: BoolArray
+) -> FloatArray:
+    sums = np.zeros((bins, 3))
+    for mx in range(len(power)):
+        signs = (2 if mx else 1) * (2 if my else 1)  # Already summed in `power`.
+        for mz in range(len(power)):
             square = mx * mx + my * my + mz * mz
             if square >= len(bin_of_square):
                 break
             shell = bin_of_square[square]
-            correction = correction_xy * inverse_window[mz]
-            if shell < 0 or correction == 0 or (bragg_xy and bragg[mz]):
+            correction = inverse_window[mx] * inverse_window[my] * inverse_window[mz]
+            if shell < 0 or correction == 0 or (bragg[mx] and bragg[my] and bragg[mz]):
                 continue
-            mode = np.complex128(first[mz])
-            if len(planes) == 2:
-                mode = 0.5 * (mode + second[mz] * phase_xy * phase[mz])
-            copies = 2.0 if mz else 1.0  # The half-space m_z < 0 is not stored.
-            sums[shell, 0] += copies
-            sums[shell, 1] += copies * math.sqrt(square)
-            sums[shell, 2] += copies * correction * (mode.real**2 + mode.imag**2)
+            mirrors = 2 if mz else 1  # The half-space m_z < 0 is not stored.
+            sums[shell, 0] += signs * mirrors
+            sums[shell, 1] += signs * mirrors * math.sqrt(square)
+            sums[shell, 2] += mirrors * correction * power[mx, mz]
+    return sums
