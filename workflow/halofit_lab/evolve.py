@@ -1,7 +1,6 @@
 """One simulation from file to files, with checkpoints."""
 
 import dataclasses
-import hashlib
 import itertools
 import json
 import time
@@ -9,7 +8,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 
 from halofit_lab.errors import InputError
@@ -17,7 +15,7 @@ from halofit_lab.io.atomic import write_text
 from halofit_lab.io.checkpoint import read_checkpoint, write_checkpoint
 from halofit_lab.io.snapshot_hdf5 import read_snapshot, write_snapshot
 from halofit_lab.nbody.accuracy import LEVELS
-from halofit_lab.nbody.compiler import SOURCE_DIGEST
+from halofit_lab.nbody.compiler import SOURCE_DIGEST, use_threads
 from halofit_lab.nbody.energy import energy_error
 from halofit_lab.nbody.simulation import Clock, Simulation, particles_from
 from halofit_lab.snapshot import Snapshot
@@ -48,7 +46,7 @@ def evolve(
     if any(path.exists() and path.samefile(ics) for path in paths):
         raise InputError(f"{ics} would be overwritten by an output. Choose another --out folder.")
     out.mkdir(parents=True, exist_ok=True)
-    numba.set_num_threads(min(threads or numba.config.NUMBA_NUM_THREADS, numba.config.NUMBA_NUM_THREADS))
+    use_threads(threads)
 
     checkpoint = checkpoint or out / "checkpoint.npz"
     stamp = _stamp(start, outputs, softening, accuracy)

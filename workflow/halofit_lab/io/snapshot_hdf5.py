@@ -96,7 +96,7 @@ def _read(file: h5py.File) -> Snapshot:
     def number(name: str, default: float | None = None) -> float:
         if name not in attributes and default is None:
             raise InputError(f"neither Header nor Parameters has {name}. Add that attribute.")
-        values = np.ravel(attributes.get(name, default)).astype(float)
+        values = np.asarray(attributes.get(name, default), dtype=float).ravel()
         if not np.all(np.isfinite(values) & (values == values[0])):
             raise InputError(f"{name} is {values}, but must be one finite number. Correct that attribute.")
         return float(values[0])

@@ -7,7 +7,7 @@ from numba import prange
 
 from halofit_lab.arrays import Float32Array, IntArray
 from halofit_lab.nbody.buffers import aligned_zeros
-from halofit_lab.nbody.compiler import kernel, threaded
+from halofit_lab.nbody.compiler import inlined, kernel, threaded
 from halofit_lab.nbody.fixed_point import locate
 from halofit_lab.nbody.simd import LANES
 
@@ -18,29 +18,42 @@ class Cells(NamedTuple):
     per_side: int
     width: float  # In cut-off radii, the unit of every length here.
     points: Float32Array  # (4, slots): x, y, z from the cell's corner, and PARTICLE.
+    spare_points: Float32Array
     particle: IntArray  # (slots,): that last row, as integers.
     start: IntArray  # The first slot of each cell. LANES spare slots follow it, so whole vectors can be stored.
-    count: IntArray  # Zero for a cell that is left out.
+    population: IntArray  # Zero for a cell that is left out.
     cell_of: IntArray  # By particle.
     reach: IntArray  # (workers, cells): for each, a bit per cell around it that its active particles can feel.
     cursors: IntArray  # (workers, cells).
 
 
-def new_cells(count: int, per_side: int, cutoff: float, workers: int) -> Cells:
-    """Cells must be at least one cut-off wide, or else be a single one."""
+def new_cells(count: int, per_side: int, workers: int) -> Cells:
+    """The caller sets `width`, which must be at least 1."""
     cells = per_side**3
-    points = aligned_zeros((4, (count // LANES + cells + 1) * LANES))
+    # Rows are spread over the 4096-byte page: at nearly equal offsets their loads and stores stall each other.
+    rows = aligned_zeros((8, ((count + cells * LANES) // 1024 + 1) * 1024 + 384))
+    points = rows[:4]
     return Cells(
         per_side=per_side,
-        width=1 / (per_side * cutoff),
+        width=1.0,
         points=points,
+        spare_points=rows[4:],
         particle=points[PARTICLE].view(np.int32),
         start=np.zeros(cells, np.int64),
-        count=np.zeros(cells, np.int64),
+        population=np.zeros(cells, np.int64),
         cell_of=np.zeros(count, np.int32),
         reach=aligned_zeros((workers, cells + LANES), np.int32),
         cursors=aligned_zeros((workers, cells + LANES), np.int32),
     )
+
+
+@inlined
+def cell_at(x: int, y: int, z: int, side: int) -> int:
+    """The number of a cell, whose coordinates may lie one beyond the box."""
+    x += side * ((x < 0) - (x >= side))
+    y += side * ((y < 0) - (y >= side))
+    z += side * ((z < 0) - (z >= side))
+    return (x * side + y) * side + z
 
 
 @kernel
@@ -70,7 +83,7 @@ def _lay_out(cells: Cells) -> None:
     """Give slots to the cells within reach, and turn each worker's counts into its first slots, or -1."""
     side, workers = cells.per_side, len(cells.cursors)
     for cell in range(side**3):
-        cells.count[cell] = 0
+        cells.population[cell] = 0
     for cell in range(side**3):
         reach = 0
         for worker in range(workers):
@@ -79,16 +92,15 @@ def _lay_out(cells: Cells) -> None:
             x, y, z = cell // side**2, cell // side % side, cell % side
             for bit in range(27):
                 if reach >> bit & 1:
-                    i, j, k = (x + bit // 9 - 1) % side, (y + bit // 3 % 3 - 1) % side, (z + bit % 3 - 1) % side
-                    cells.count[(i * side + j) * side + k] = 1
+                    cells.population[cell_at(x + bit // 9 - 1, y + bit // 3 % 3 - 1, z + bit % 3 - 1, side)] = 1
     slot = 0
     for cell in range(side**3):
         cells.start[cell] = slot
         for worker in range(workers):
             counted = cells.cursors[worker, cell]
-            cells.cursors[worker, cell] = slot if cells.count[cell] else -1
-            slot += counted * cells.count[cell]
-        cells.count[cell] = slot - cells.start[cell]
+            cells.cursors[worker, cell] = slot if cells.population[cell] else -1
+            slot += counted * cells.population[cell]
+        cells.population[cell] = slot - cells.start[cell]
         slot += LANES
 
 

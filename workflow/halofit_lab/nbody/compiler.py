@@ -1,6 +1,7 @@
 """How the solver's kernels are compiled, and how they share work between threads."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,29 +11,42 @@ from numba import types
 from numba.extending import intrinsic
 
 # numba notices only a change to a kernel's own file, but ours inline code from their neighbours.
-SOURCE_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+_KERNEL_SOURCES = [text for text in _SOURCES if re.search(rb"^@(inlined|threaded|instruction)", text, re.MULTILINE)]
+_KERNEL_DIGEST = hashlib.sha256(b"".join(_KERNEL_SOURCES))
+SOURCE_DIGEST = hashlib.sha256(b"".join(_SOURCES))
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nnan", "ninf", "nsz"}}
+_INTERNAL: dict[str, Any] = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def threaded(function: Callable[..., Any]) -> Any:
     """Compile an entry point whose `prange` runs on threads, and cache it on disk."""
-    function.__qualname__ += f"_{SOURCE_DIGEST.hexdigest()[:8]}"
+    function.__qualname__ += f"_{_KERNEL_DIGEST.hexdigest()[:8]}"
     return numba.njit(parallel=True, cache=True, **_OPTIONS)(function)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call. It cannot allocate, and so counts no references."""
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_INTERNAL)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """As `kernel`, for a function of the innermost loops."""
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(
-        function
-    )
+    return numba.njit(forceinline=True, **_INTERNAL)(function)
 
 
-@intrinsic
+def instruction(function: Callable[..., Any]) -> Any:
+    """Define an operation by the LLVM code that it emits. Kernels call it without the first argument."""
+    return intrinsic(function)
+
+
+def use_threads(threads: int | None) -> None:
+    """At most as many as numba has, which is the default."""
+    available = vars(numba.config)["NUMBA_NUM_THREADS"]
+    numba.set_num_threads(min(threads or available, available))
+
+
+@instruction
 def take_ticket(typing_context: Any, counter: Any) -> Any:
     """Add one to counter[0] atomically and return the old value, so that a free thread takes the next task."""
 

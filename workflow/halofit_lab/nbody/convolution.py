@@ -31,16 +31,18 @@ def new_mesh(size: int) -> Float32Array:
 
 
 class Convolution:
-    def __init__(self, response: Float32Array, workers: int) -> None:
-        """`response` is the kernel's Fourier transform at wavenumbers 0 to size/2 along each axis."""
-        size = 2 * (len(response) - 1)
-        modes = np.arange(size)
-        self._response = aligned_zeros((len(response), len(response), size))
-        # Each of the six transforms gives twice the unnormalised Hartley transform.
-        np.take(response / np.float32(64 * size**3), np.minimum(modes, size - modes), axis=2, out=self._response)
+    def __init__(self, size: int, workers: int) -> None:
+        self._response = aligned_zeros((size // 2 + 1, size // 2 + 1, size))
         self._plan = _plan(size)
         self._planes = aligned_zeros((workers, size, size + LANES))
         self._strips = aligned_zeros((workers, size, COLUMNS))
+
+    def set_response(self, response: Float32Array) -> None:
+        """Give the kernel's Fourier transform at wavenumbers 0 to size/2 along each axis."""
+        size = self._response.shape[2]
+        # Each of the six transforms gives twice the unnormalised Hartley transform.
+        np.divide(response, np.float32(64 * size**3), out=self._response[:, :, : size // 2 + 1])
+        self._response[:, :, size // 2 + 1 :] = self._response[:, :, size // 2 - 1 : 0 : -1]
 
     def apply(self, mesh: Float32Array) -> None:
         _convolve(mesh, self._response, self._plan, self._planes, self._strips)

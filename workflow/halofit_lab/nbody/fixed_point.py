@@ -17,7 +17,7 @@ def to_fixed(positions: NDArray[np.floating], box: float) -> NDArray[np.uint32]:
 
 
 @inlined
-def locate(position: int, cells: int) -> tuple[int, np.float32]:
+def locate(position: int, cells: int) -> tuple[np.int64, np.float32]:
     """The cell that holds a coordinate, of `cells` across the box, and the fraction of the way through it."""
     scaled = (np.int64(position) & 0xFFFFFFFF) * cells
     return scaled >> 32, np.float32(scaled & 0xFFFFFFFF) * np.float32(1 / STEPS_PER_BOX)

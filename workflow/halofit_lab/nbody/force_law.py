@@ -14,9 +14,10 @@ from halofit_lab.nbody.simd import Vector, where
 
 SPLINE_RADIUS_PER_SOFTENING = 2.34  # The force is Newtonian beyond this many softening lengths.
 
-_SHAPE = Polynomial([1, -1]) ** 2 * Polynomial([1, -0.7])  # The cloud's density, in powers of r^2.
+# The cloud's density is (1 - r^2)^3. With a sharper edge, its transform rings where a lattice has its harmonics.
+_SHAPE = np.array([1.0, -3.0, 3.0, -1.0])
 _ORDERS = 2 * np.arange(len(_SHAPE))
-_DENSITY = _SHAPE.coef / np.sum(_SHAPE.coef / (_ORDERS + 3))  # Times 4 pi, for unit mass.
+_DENSITY = _SHAPE / np.sum(_SHAPE / (_ORDERS + 3))  # Times 4 pi, for unit mass.
 _F0, _F1, _F2, _F3 = _PULL = _DENSITY / (_ORDERS + 3)
 _D1, _D2, _D3, _D4 = _FALL = _PULL / (_ORDERS + 2)
 CLOUD_CENTRAL_DEPTH = float(1 + _FALL.sum())
@@ -32,6 +33,11 @@ def cloud_transform(k: FloatArray) -> FloatArray:
     for r, weight in zip((nodes + 1) / 2, weights / 2, strict=True):
         transform += weight * r**2 * Polynomial(_DENSITY)(r**2) * np.sinc(k * r / np.pi)
     return transform
+
+
+def central_pull(spline_radius: float) -> float:
+    """The tree's force over distance, as the distance goes to zero."""
+    return float(32 / 3 / spline_radius**3 - _F0)
 
 
 @inlined

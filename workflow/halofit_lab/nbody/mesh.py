@@ -11,15 +11,19 @@ from halofit_lab.nbody.compiler import inlined, kernel, threaded
 from halofit_lab.nbody.convolution import Convolution, new_mesh
 from halofit_lab.nbody.fixed_point import locate
 from halofit_lab.nbody.force_law import cloud_transform
-from halofit_lab.nbody.simd import LANES, Vector, lane, load_quad, quad, spread, store, total
+from halofit_lab.nbody.simd import LANES, Vector, four_totals, lane, load_quad, quad, spread, store
 
 
 class MeshForce:
-    def __init__(self, size: int, cutoff: float, count: int, workers: int) -> None:
-        """For `count` particles, with the cut-off radius in box units."""
+    def __init__(self, size: int, count: int, workers: int) -> None:
         self._mesh = new_mesh(size)
         self._workers = workers
-        self._convolution = Convolution(_greens_function(size, cutoff, size**3 / count), workers)
+        self._convolution = Convolution(size, workers)
+        self._cells_per_particle = size**3 / count
+
+    def set_cutoff(self, cutoff: float) -> None:
+        """In box units."""
+        self._convolution.set_response(_greens_function(len(self._mesh), cutoff, self._cells_per_particle))
 
     def compute(self, positions: IntArray, shift: IntArray, field: Float32Array) -> None:
         """Fill `field` (N, 4) with acceleration and potential, on a mesh displaced by the fixed-point `shift`."""
@@ -125,7 +129,7 @@ def _interpolate_one(
         value += sheet * lane(wx, i)
         along_x += sheet * lane(sx, i)
         along_y += sheet_slope * lane(wx, i)
-    gradient = quad(total(along_x * wz), total(along_y * wz), total(value * _slopes(tz)), total(value * wz) + level)
+    gradient = four_totals(along_x * wz, along_y * wz, value * _slopes(tz), value * wz) + quad(0, 0, 0, level)
     store(field, (particle, 0), gradient * quad(-size, -size, -size, 1))
 
 

@@ -12,15 +12,16 @@ from halofit_lab.nbody.fixed_point import STEPS_PER_BOX
 from halofit_lab.nbody.simd import LANES
 
 BLOCK = 4096  # Sums are made per block and then added, so they do not depend on the threads.
-KINETIC, POTENTIAL, SHORT_TOTAL, SHORT_MOST, DEEPEST = range(5)
+KINETIC, POTENTIAL, PULL, URGENCY, DEEPEST = range(5)
 
 
 class Particles(NamedTuple):
     positions: IntArray  # (N, 3), fixed point.
     momenta: Float32Array  # (N, 3): a^2 dx/dt, in box units with H0 = 1.
     long: Float32Array  # (N, 4): the mesh's field.
-    short: Float32Array  # (N, 4): the tree's field.
+    short: Float32Array  # (N, 4): the tree's field, when last active.
     strengths: Float32Array  # The size of the whole acceleration, when last active.
+    depths: Float32Array  # (N,): the potential of the tree force, at the end of a long step.
     levels: IntArray
     origins: IntArray  # Each particle's place in the initial conditions.
 
@@ -31,7 +32,8 @@ class Kick(NamedTuple):
     active_level: int
     closing: FloatArray  # By level.
     opening: FloatArray
-    level_limit: float  # The squared acceleration above which level 0 is too long. It grows 16-fold per level.
+    level_limit: float  # The urgency above which level 0 is too long. It grows fourfold per level.
+    tidal_length: float  # Urgency is the short-range pull plus this times the tide.
 
 
 def blocks_of(count: int) -> int:
@@ -43,14 +45,16 @@ def _kick_block(particles: Particles, kick: Kick, first: int, end: int, sums: Fl
     momenta, long, short, levels = particles.momenta, particles.long, particles.short, particles.levels
     long_factor = np.float32(kick.closing[0] + kick.opening[0] if kick.active_level == 0 else 0)
     limit, most = np.float32(kick.level_limit), len(kick.opening) - 1
-    kinetic = potential = short_total = 0.0
-    short_most, deepest = np.float32(0), 0
+    kinetic = potential = pull_sum = 0.0
+    most_urgent, deepest = np.float32(0), 0
     for i in range(first, end):
         if levels[i] >= kick.active_level:
             short2 = short[i, 0] * short[i, 0] + short[i, 1] * short[i, 1] + short[i, 2] * short[i, 2]
+            pull = np.sqrt(short2)
+            urgency = pull + np.float32(kick.tidal_length) * short[i, 3]
             # The exponent of a float is its logarithm, rounded down.
-            exponent = (np.int64(np.float32(short2 / limit).view(np.int32)) >> 23) - 127
-            level = min(max((exponent + 4) >> 2, kick.active_level), most)
+            exponent = (int(np.float32(urgency / limit).view(np.int32)) >> 23) - 127
+            level = min(max((exponent + 2) >> 1, kick.active_level), most)
             factor = np.float32(kick.closing[levels[i]] + kick.opening[level])
             levels[i] = level
             whole2 = speed2 = np.float32(0)
@@ -59,12 +63,12 @@ def _kick_block(particles: Particles, kick: Kick, first: int, end: int, sums: Fl
                 speed2 += momenta[i, axis] * momenta[i, axis]
                 whole2 += (short[i, axis] + long[i, axis]) * (short[i, axis] + long[i, axis])
             particles.strengths[i] = np.sqrt(whole2)
-            kinetic += speed2
-            potential += short[i, 3] + long[i, 3]
-            short_total += np.sqrt(short2)
-            short_most, deepest = max(short_most, short2), max(deepest, level)
-    sums[KINETIC], sums[POTENTIAL], sums[SHORT_TOTAL] = kinetic, potential, short_total
-    sums[SHORT_MOST], sums[DEEPEST] = short_most, deepest
+            kinetic += np.float64(speed2)
+            potential += particles.depths[i] + long[i, 3]
+            pull_sum += pull
+            most_urgent, deepest = max(most_urgent, urgency), max(deepest, level)
+    sums[KINETIC], sums[POTENTIAL], sums[PULL] = kinetic, potential, pull_sum
+    sums[URGENCY], sums[DEEPEST] = most_urgent, deepest
 
 
 @threaded
@@ -89,7 +93,7 @@ def _move_cells(old: Particles, new: Particles, cells: Cells, share: int, shares
         slot = cells.start[cell]
         first = slot - cell * LANES
         if first * shares // (len(old.levels) + 1) == share:
-            for offset in range(cells.count[cell]):
+            for offset in range(cells.population[cell]):
                 source, target = cells.particle[slot + offset], first + offset
                 for axis in range(3):
                     new.positions[target, axis] = old.positions[source, axis]

@@ -12,11 +12,11 @@ from halofit_lab.nbody.simd import (
     Vector,
     absolute,
     count_true,
+    four_totals,
     inverse_sqrt,
     load,
     load_quad,
     maximum,
-    quad,
     spread,
     store,
     total,
@@ -24,7 +24,7 @@ from halofit_lab.nbody.simd import (
 )
 from halofit_lab.nbody.tree import FAR_AWAY, MASS
 
-_Sums = tuple[Vector, Vector, Vector, Vector]
+_Sums = tuple[Vector, Vector, Vector, Vector, Vector]
 Triple = tuple[np.float32, np.float32, np.float32]
 
 
@@ -34,7 +34,7 @@ class Group(NamedTuple):
     size: int
     half_sides: Triple
     targets: Float32Array  # (GROUP_SIZE, 4).
-    sums: Float32Array  # (GROUP_SIZE, 4): acceleration and depth so far.
+    sums: Float32Array  # By target: acceleration, tide and depth so far.
     sources: Float32Array  # (4, capacity): x, y, z, MASS.
     order: IntArray  # Scratch: the list's vectors, those that need softening first.
 
@@ -62,14 +62,16 @@ def _add_vector(
         pull, depth = spline_pull(u, pull, inverse_h), spline_depth(u, depth, inverse_h)
     mass = where(r2 < 1, load(sources, (MASS, at)), 0)
     pull = mass * (pull - cloud_pull(r2))
-    depth = sums[3] + mass * (depth - cloud_depth(r2)) if with_depth else sums[3]
-    return sums[0] + pull * dx, sums[1] + pull * dy, sums[2] + pull * dz, depth
+    depth = sums[4] + mass * (depth - cloud_depth(r2)) if with_depth else sums[4]
+    return sums[0] + pull * dx, sums[1] + pull * dy, sums[2] + pull * dz, sums[3] + pull, depth
 
 
 @inlined
-def _keep(group: Group, target: int, sums: _Sums) -> None:
-    found = quad(total(sums[0]), total(sums[1]), total(sums[2]), total(sums[3]))
+def _keep(group: Group, target: int, sums: _Sums, with_depth: bool) -> None:
+    found = four_totals(sums[0], sums[1], sums[2], sums[3])
     store(group.sums, (target, 0), load_quad(group.sums, (target, 0)) + found)
+    if with_depth:
+        group.sums[target, 4] += total(sums[4])
 
 
 @inlined
@@ -79,7 +81,7 @@ def _sum_targets(group: Group, near: int, vectors: int, inverse_h: np.float32, w
     for one in range(0, group.size, 2):
         first = targets[one, 0], targets[one, 1], targets[one, 2]
         second = targets[one + 1, 0], targets[one + 1, 1], targets[one + 1, 2]
-        first_sums = second_sums = (zero, zero, zero, zero)
+        first_sums = second_sums = (zero, zero, zero, zero, zero)
         for vector in range(near):
             at = group.order[vector]
             first_sums = _add_vector(first_sums, group.sources, at, first, inverse_h, True, with_depth)
@@ -88,8 +90,8 @@ def _sum_targets(group: Group, near: int, vectors: int, inverse_h: np.float32, w
             at = group.order[vector]
             first_sums = _add_vector(first_sums, group.sources, at, first, inverse_h, False, with_depth)
             second_sums = _add_vector(second_sums, group.sources, at, second, inverse_h, False, with_depth)
-        _keep(group, one, first_sums)
-        _keep(group, one + 1, second_sums)
+        _keep(group, one, first_sums, with_depth)
+        _keep(group, one + 1, second_sums, with_depth)
 
 
 @kernel

@@ -12,7 +12,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from halofit_lab.nbody.compiler import instruction
 
 LANES = 16
 Vector = Any  # For annotations: the type exists only inside compiled code.
@@ -106,7 +108,7 @@ def _operation(arity: int, result: Any = None) -> Callable[[Callable[[_Emitter],
             value = emit(_Emitter(context, *rest))
             return context.get_dummy_value() if value is None else value
 
-        typers = {
+        typers: dict[int, Any] = {
             1: lambda a: infer(a),
             2: lambda a, b: infer(a, b),
             3: lambda a, b, c: infer(a, b, c),
@@ -186,6 +188,23 @@ def quad(e: _Emitter) -> Any:
     return vector
 
 
+@_operation(4, _QUAD)
+def four_totals(e: _Emitter) -> Any:
+    """The sums of four vectors, with their additions shared."""
+    lanes = e.types[0].lanes
+
+    def fold(first: Any, second: Any, width: int) -> Any:
+        """Add neighbouring runs of `width` lanes; the sums of the two vectors alternate."""
+        starts = range(0, lanes, 2 * width)
+        picks = [start + offset + i for start in starts for offset in (0, lanes) for i in range(width)]
+        return e.builder.fadd(e.shuffle(first, second, picks), e.shuffle(first, second, [i + width for i in picks]))
+
+    sums = fold(fold(e.values[0], e.values[1], 1), fold(e.values[2], e.values[3], 1), 2)
+    while (half := sums.type.count // 2) >= 4:
+        sums = e.builder.fadd(e.shuffle(sums, sums, range(half)), e.shuffle(sums, sums, range(half, 2 * half)))
+    return sums
+
+
 @_operation(1, _MASK)
 def first_lanes(e: _Emitter) -> Any:
     """True in as many lanes as the argument says."""
@@ -195,14 +214,17 @@ def first_lanes(e: _Emitter) -> Any:
 
 @_operation(1)
 def inverse_sqrt(e: _Emitter) -> Any:
-    """Good to at least 4e-4."""
+    """Good to 6e-5 or better."""
     x = e.values[0]
     if e.has("avx512f"):
         return e.call("llvm.x86.avx512.rsqrt14.ps.512", x.type, x, x, ir.IntType(16)(-1))
     if e.has("avx"):
         halves = [e.shuffle(x, x, range(start, start + 8)) for start in (0, 8)]
         low, high = (e.call("llvm.x86.avx.rsqrt.ps.256", half.type, half) for half in halves)
-        return e.shuffle(low, high, range(LANES))
+        rough, builder = e.shuffle(low, high, range(LANES)), e.builder
+        half, three = (e.spread(_FLOAT(value), LANES) for value in (0.5, 3.0))
+        product = builder.fmul(builder.fmul(x, rough), rough, flags=_FLAGS)
+        return builder.fmul(builder.fmul(half, rough), builder.fsub(three, product, flags=_FLAGS))  # One Newton step.
     return e.builder.fdiv(e.spread(_FLOAT(1.0), LANES), e.call(f"llvm.sqrt.v{LANES}f32", x.type, x))
 
 
@@ -234,7 +256,7 @@ def _packing_orders(module: Any) -> Any:
     return module.globals.get("packing_orders") or cgutils.global_constant(module, "packing_orders", table)
 
 
-@intrinsic
+@instruction
 def transpose_tile(typing_context: Any, source: Any, corner: Any, target: Any, target_corner: Any) -> Any:
     """Copy a square of LANES by LANES between C-ordered matrices, transposed."""
 

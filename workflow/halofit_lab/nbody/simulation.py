@@ -18,6 +18,10 @@ from halofit_lab.nbody.timeline import Timeline
 from halofit_lab.snapshot import Snapshot
 
 HUBBLE_KM_S = 100.0  # Per Mpc/h.
+# The pull alone vanishes at the centre of a halo, where orbits are quickest; the tide, times this many spline radii,
+# covers that.
+_TIDAL_LENGTH = 0.3
+_DISORDERED_PULL = 0.15  # In particle spacings: a mean short-range pull that only a broken-up load has.
 _SPARE_LEVELS = 2  # For accelerations that grow within a long step.
 _MOST_LEVELS = 14
 _NO_KICKS = np.zeros(_MOST_LEVELS + 1)
@@ -29,11 +33,12 @@ class Clock:
 
     a: float  # At the start of the long step.
     a_end: float = 0.0
+    early: bool = True  # Whether the particles are still near their load.
     depth: int = 0
     tick: int = 0  # Zero between long steps, when positions and momenta are both at `a`.
     deepest: int = 0  # The deepest level in use.
     mean_pull: float = 0.0  # Of the short-range acceleration's size, at `a`.
-    most_pull: float = 0.0
+    most_urgent: float = 0.0
     steps: int = 0
     substeps: int = 0
     short_range_forces: int = 0
@@ -49,6 +54,7 @@ def particles_from(snapshot: Snapshot) -> Particles:
         long=aligned_zeros((count, 4)),
         short=aligned_zeros((count, 4)),
         strengths=np.zeros(count, np.float32),
+        depths=np.zeros(count, np.float32),
         levels=np.zeros(count, np.uint8),
         origins=np.arange(count, dtype=np.int32),
     )
@@ -61,14 +67,15 @@ class Simulation:
         """Start from `particles_from(snapshot)` and `Clock(snapshot.a)`, or carry on from an earlier pair."""
         self.particles, self.clock = particles, clock
         self._cosmology, self._accuracy = cosmology, accuracy
-        self._gravity = Gravity(len(particles.levels), softening, accuracy)
+        self._gravity = Gravity(len(particles.levels), softening, accuracy, clock.early)
+        self._tidal_length = _TIDAL_LENGTH * self._gravity.spline_radius
         self._sums = np.zeros((motion.blocks_of(len(particles.levels)), 5))
         moved = ("positions", "momenta", "strengths", "levels", "origins")
         self._spare = particles._replace(**{name: np.empty_like(getattr(particles, name)) for name in moved})
         if clock.tick:
             self._timeline = Timeline(cosmology, clock.a, clock.a_end, clock.depth)
         if not clock.energies:
-            self._gravity.first_fields(particles.positions, particles.long, particles.short)
+            self._gravity.first_fields(particles.positions, particles.long, particles.short, particles.depths)
             self._close_long_step(_NO_KICKS)
 
     @property
@@ -88,9 +95,10 @@ class Simulation:
         gravity.plant_tree(particles.positions, particles.levels, active_level)
         if active_level == 0:
             motion.sort_like_cells(particles, self._spare, gravity.cells)
-            self.particles, self._spare = particles, _ = self._spare, particles
+            self.particles, self._spare = self._spare, particles
+            particles = self.particles
         clock.short_range_forces += gravity.short_range(
-            particles.levels, active_level, particles.strengths, particles.short
+            particles.levels, active_level, particles.strengths, particles.short, particles.depths
         )
         clock.substeps += 1
         clock.tick = tick % timeline.ticks
@@ -120,27 +128,33 @@ class Simulation:
 
     def _open_long_step(self, a_stop: float) -> None:
         clock, accuracy = self.clock, self._accuracy
+        if clock.early and clock.mean_pull * len(self.particles.levels) ** (1 / 3) > _DISORDERED_PULL:
+            clock.early = False
+            self._gravity.set_split(clock.early)
+            self._gravity.first_fields(
+                self.particles.positions, self.particles.long, self.particles.short, self.particles.depths
+            )
         pull = self._pull_for_unit_step(clock.a, self._gravity.cutoff, accuracy.long_step_tolerance)
         allowed = min(accuracy.longest_step, math.sqrt(pull / (clock.mean_pull + 1e-30)))
         remaining = math.log(a_stop / clock.a)
         steps = math.ceil(remaining / allowed)
         clock.a_end = a_stop if steps == 1 else clock.a * math.exp(remaining / steps)
-        needed = math.log(max(clock.most_pull / self._level_zero_pull(clock.a, remaining / steps), 1), 4)
+        needed = math.log(max(clock.most_urgent / self._level_zero_pull(clock.a, remaining / steps), 1), 4)
         clock.depth = min(math.ceil(needed) + _SPARE_LEVELS, _MOST_LEVELS)
         self._timeline = Timeline(self._cosmology, clock.a, clock.a_end, clock.depth)
         self._open_steps(0, _NO_KICKS)
 
     def _open_steps(self, active_level: int, closing: FloatArray) -> None:
-        limit = self._level_zero_pull(self.a, self._timeline.span) ** 2
-        kick = Kick(active_level, closing, self._timeline.opening_kicks(self.clock.tick), limit)
+        limit = self._level_zero_pull(self.a, self._timeline.span)
+        kick = Kick(active_level, closing, self._timeline.opening_kicks(self.clock.tick), limit, self._tidal_length)
         motion.kick_particles(self.particles, kick, self._sums)
         self.clock.deepest = int(self._sums[:, motion.DEEPEST].max())
 
     def _close_long_step(self, closing: FloatArray) -> None:
         clock, count = self.clock, len(self.particles.levels)
-        motion.kick_particles(self.particles, Kick(0, closing, _NO_KICKS, 1.0), self._sums)
+        motion.kick_particles(self.particles, Kick(0, closing, _NO_KICKS, 1.0, self._tidal_length), self._sums)
         means = self._sums.sum(axis=0) / count
-        clock.mean_pull = float(means[motion.SHORT_TOTAL])
-        clock.most_pull = math.sqrt(self._sums[:, motion.SHORT_MOST].max())
+        clock.mean_pull = float(means[motion.PULL])
+        clock.most_urgent = float(self._sums[:, motion.URGENCY].max())
         potential = 1.5 * self._cosmology.omega_m * float(means[motion.POTENTIAL] + self._gravity.potential_offset)
         clock.energies.append((clock.a, float(means[motion.KINETIC]) / (2 * clock.a**2), potential / (2 * clock.a)))

@@ -7,7 +7,7 @@ long steps while the field is nearly linear, and become the usual ones as the st
 
 import numpy as np
 
-from halofit_lab.arrays import FloatArray
+from halofit_lab.arrays import FloatArray, IntArray
 from halofit_lab.cosmology.background import Cosmology
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
@@ -39,6 +39,6 @@ class Timeline:
         """By level, for steps that end at this tick."""
         return -self._change_of_speed(tick, np.maximum(tick - self._strides, 0))
 
-    def _change_of_speed(self, tick: int, others: FloatArray) -> FloatArray:
+    def _change_of_speed(self, tick: int, others: IntArray) -> FloatArray:
         mean_speed = (self._growth[others] - self._growth[tick]) / (self._tau[others] - self._tau[tick])
         return (mean_speed - self._growth_speed[tick]) / self._growth[tick]

@@ -30,7 +30,6 @@ from halofit_lab.nbody.simd import (
 
 LEAF_SIZE = LANES
 GROUP_SIZE = 32  # The most particles that share one walk.
-FANOUT = 16
 FAR_AWAY = 1e4  # Where unused lanes are put.
 
 # The rows of a node, after the centre of mass. MOMENT is the sum of squared distances from it, and RADIUS the largest.
@@ -45,7 +44,6 @@ class Tree(NamedTuple):
     nodes: Float32Array  # (nodes, 7, LANES). Node c is the root of cell c.
     links: IntArray  # The same memory, as integers.
     group_size: IntArray  # By slot: the size of the group that starts there.
-    spare_points: Float32Array
     parts: IntArray  # (workers, 4, LANES): the children of the node in hand.
     part_shapes: Float32Array  # (workers, 2, LANES).
     pending: IntArray  # (workers, _MOST_PENDING, 4): node, first slot, count, grouped.
@@ -55,12 +53,11 @@ class Tree(NamedTuple):
 def new_tree(cells: Cells) -> Tree:
     workers, slots = len(cells.cursors), len(cells.particle)
     # A node has more than LEAF_SIZE particles, and either all its children or only leaves.
-    nodes = aligned_zeros((len(cells.start) + slots // LEAF_SIZE + slots // (FANOUT - 1), LINK + 1, LANES))
+    nodes = aligned_zeros((len(cells.start) + slots // LEAF_SIZE + slots // (LANES - 1), LINK + 1, LANES))
     return Tree(
         nodes=nodes,
         links=nodes.view(np.int32),
         group_size=np.zeros(slots, np.uint8),
-        spare_points=aligned_zeros(cells.points.shape),
         parts=aligned_zeros((workers, 4, LANES), np.int64),
         part_shapes=aligned_zeros((workers, 2, LANES)),
         pending=np.zeros((workers, _MOST_PENDING, 4), np.int64),
@@ -115,7 +112,7 @@ def _longest_side(points: Float32Array, first: int, count: int) -> tuple[int, np
         low_z, high_z = where(inside, minimum(low_z, z), low_z), where(inside, maximum(high_z, z), high_z)
     lows = least(low_x), least(low_y), least(low_z)
     sides = greatest(high_x) - lows[0], greatest(high_y) - lows[1], greatest(high_z) - lows[2]
-    axis = np.int64(sides[1] > sides[0])
+    axis = int(sides[1] > sides[0])
     axis = 2 if sides[2] > sides[axis] else axis
     return axis, lows[axis] + np.float32(0.5) * sides[axis], sides[axis]
 
@@ -157,11 +154,11 @@ def _set_part(points: Float32Array, tree: Tree, worker: int, part: int, first: i
 
 
 @kernel
-def _divide(points: Float32Array, tree: Tree, worker: int, first: int, count: int, grouped: int) -> int:
+def _divide(cells: Cells, tree: Tree, worker: int, first: int, count: int, grouped: int) -> int:
     """Halve the part whose monopole is worst until a node is full, and return the number of parts."""
-    parts, shapes = tree.parts[worker], tree.part_shapes[worker]
+    points, parts, shapes = cells.points, tree.parts[worker], tree.part_shapes[worker]
     _set_part(points, tree, worker, 0, first, count, grouped)
-    for new in range(1, FANOUT):
+    for new in range(1, LANES):
         worst, urgency = 0, shapes[_URGENCY, 0]
         for part in range(1, new):
             worst = part if shapes[_URGENCY, part] > urgency else worst
@@ -169,23 +166,23 @@ def _divide(points: Float32Array, tree: Tree, worker: int, first: int, count: in
         if urgency < 0:
             return new
         first, count, grouped = parts[_FIRST, worst], parts[_COUNT, worst], parts[_GROUPED, worst]
-        below = _partition(points, tree.spare_points, first, count, parts[_AXIS, worst], shapes[_CUT, worst])
+        below = _partition(points, cells.spare_points, first, count, parts[_AXIS, worst], shapes[_CUT, worst])
         if below == 0 or below == count:  # The points coincide.
             below = count // 2
         _set_part(points, tree, worker, worst, first, below, grouped)
         _set_part(points, tree, worker, new, first + below, count - below, grouped)
-    return FANOUT
+    return LANES
 
 
 @kernel
 def _build_cell(cells: Cells, tree: Tree, worker: int, cell: int) -> None:
     pending, parts = tree.pending[worker], tree.parts[worker]
-    pending[0, 0], pending[0, 1], pending[0, 2], pending[0, 3] = cell, cells.start[cell], cells.count[cell], 0
+    pending[0, 0], pending[0, 1], pending[0, 2], pending[0, 3] = cell, cells.start[cell], cells.population[cell], 0
     waiting = 1
     while waiting:
         waiting -= 1
         node = pending[waiting, 0]
-        children = _divide(cells.points, tree, worker, pending[waiting, 1], pending[waiting, 2], pending[waiting, 3])
+        children = _divide(cells, tree, worker, pending[waiting, 1], pending[waiting, 2], pending[waiting, 3])
         for row in range(LINK + 1):
             store(tree.nodes, (node, row, 0), spread(FAR_AWAY if row < MASS else 0))
         for child in range(children):
@@ -208,7 +205,7 @@ def _build_cells(cells: Cells, tree: Tree, worker: int) -> None:
         if row >= side**2:
             return
         for cell in range(row * side, (row + 1) * side):
-            if cells.count[cell]:
+            if cells.population[cell]:
                 _build_cell(cells, tree, worker, cell)
 
 

@@ -7,7 +7,7 @@ from numba import prange
 
 from halofit_lab.arrays import Float32Array, IntArray
 from halofit_lab.nbody.buffers import aligned_zeros
-from halofit_lab.nbody.cells import Cells
+from halofit_lab.nbody.cells import Cells, cell_at
 from halofit_lab.nbody.compiler import inlined, kernel, take_ticket, threaded
 from halofit_lab.nbody.pairs import Group, Triple, distance2_to_box, sum_pairs
 from halofit_lab.nbody.simd import (
@@ -41,10 +41,12 @@ class Criteria(NamedTuple):
 
     spline_radius: np.float32
     tolerance: np.float32  # The largest quadrupole force left out with a node, over the target's acceleration.
-    angle: np.float32  # The largest radius of a node taken whole, over its distance.
-    soft_core: np.float32
+    angle2: np.float32  # The square of the opening angle.
+    soft_core2: np.float32
     force_unit: np.float32  # One particle's acceleration at unit distance, in box units.
     depth_unit: np.float32
+    tide_unit: np.float32
+    own_tide: np.float32  # What a particle adds to its own tide.
 
 
 class Lists(NamedTuple):
@@ -66,7 +68,7 @@ def new_lists(workers: int) -> Lists:
     return Lists(
         members=aligned_zeros((workers, GROUP_SIZE + LANES), np.int32),
         targets=aligned_zeros((workers, GROUP_SIZE + 4, 4)),
-        sums=aligned_zeros((workers, GROUP_SIZE + 4, 4)),
+        sums=aligned_zeros((workers, GROUP_SIZE + 4, 8)),
         sources=aligned_zeros((workers, 4, _SOURCE_CAPACITY)),
         order=aligned_zeros((workers, _SOURCE_CAPACITY), np.int32),
         stack=aligned_zeros((workers, _STACK_CAPACITY), np.int32),
@@ -119,11 +121,8 @@ def _walk_cell(
             gap2 = distance2_to_box(x, y, z, group.half_sides)
             in_range = gap2 < (radius + 1) * (radius + 1)
             # Softening smooths the field of a close node as distance would.
-            r2 = maximum(gap2, criteria.soft_core)
-            small = both(
-                load(nodes, (node, MOMENT, 0)) < allowance * r2 * r2,
-                radius * radius < criteria.angle * criteria.angle * r2,
-            )
+            r2 = maximum(gap2, criteria.soft_core2)
+            small = both(load(nodes, (node, MOMENT, 0)) < allowance * r2 * r2, radius * radius < criteria.angle2 * r2)
             whole, opened = both(small, gap2 < 1), but_not(in_range, small)
             store_packed(sources, (MASS, listed), mass, whole)
             listed = _append(sources, listed, x, y, z, whole)
@@ -162,6 +161,7 @@ def _pull_on_group(
     criteria: Criteria,
     with_depth: bool,
     field: Float32Array,
+    depths: Float32Array,
 ) -> None:
     members, targets, sums = lists.members[worker], lists.targets[worker], lists.sums[worker]
     low, high = quad(FAR_AWAY, FAR_AWAY, FAR_AWAY, 1e30), quad(0, 0, 0, 0)
@@ -176,7 +176,8 @@ def _pull_on_group(
     store(targets, (size, 0), middle)  # Targets are taken in twos.
     for member in range(size + 1):
         store(targets, (member, 0), load_quad(targets, (member, 0)) - middle)
-        store(sums, (member, 0), quad(0, 0, 0, 0))
+        store(sums, (member, 0), quad(0, 0, 0, -criteria.own_tide))
+        sums[member, 4] = 0
     group = Group(
         size, (lane(half, 0), lane(half, 1), lane(half, 2)), targets, sums, lists.sources[worker], lists.order[worker]
     )
@@ -187,8 +188,8 @@ def _pull_on_group(
     for i in range(-np.int64(lane(low, 0) < 1), 1 + (lane(high, 0) + 1 > width)):
         for j in range(-np.int64(lane(low, 1) < 1), 1 + (lane(high, 1) + 1 > width)):
             for k in range(-np.int64(lane(low, 2) < 1), 1 + (lane(high, 2) + 1 > width)):
-                root = (_wrap(x + i, side) * side + _wrap(y + j, side)) * side + _wrap(z + k, side)
-                if cells.count[root]:
+                root = cell_at(x + i, y + j, z + k, side)
+                if cells.population[root]:
                     there = middle - quad(i, j, k, 0) * width
                     listed = _walk_cell(
                         cells,
@@ -204,16 +205,13 @@ def _pull_on_group(
                         listed,
                     )
     sum_pairs(group, listed, criteria.spline_radius, with_depth)
-    units = quad(criteria.force_unit, criteria.force_unit, criteria.force_unit, -criteria.depth_unit)
+    units = quad(criteria.force_unit, criteria.force_unit, criteria.force_unit, criteria.tide_unit)
     for member in range(size):
         store(field, (cells.particle[members[member]], 0), load_quad(sums, (member, 0)) * units)
+        if with_depth:
+            depths[cells.particle[members[member]]] = -criteria.depth_unit * sums[member, 4]
     lists.tallies[worker, 0] += size
     lists.tallies[worker, 1] += listed * size
-
-
-@inlined
-def _wrap(index: int, side: int) -> int:
-    return index + side * ((index < 0) - (index >= side))
 
 
 @kernel
@@ -227,10 +225,11 @@ def _take_tasks(
     strengths: Float32Array,
     criteria: Criteria,
     field: Float32Array,
+    depths: Float32Array,
 ) -> None:
     """A task is the groups that start in a range of slots, so that threads share even one dense cell."""
     members, last = lists.members[worker], len(cells.start) - 1
-    slots = cells.start[last] + cells.count[last]
+    slots = cells.start[last] + cells.population[last]
     span, cell = slots // (_TASKS_PER_WORKER * len(lists.members)) + 1, 0
     while True:
         begin = take_ticket(lists.ticket) * span
@@ -242,7 +241,7 @@ def _take_tasks(
             first = cells.start[current]
             if first >= begin + span:
                 break
-            end = min(first + cells.count[current], begin + span)
+            end = min(first + cells.population[current], begin + span)
             while first < end:
                 following = first + tree.group_size[first]
                 if first >= begin:
@@ -252,7 +251,17 @@ def _take_tasks(
                         size += levels[cells.particle[slot]] >= active_level
                     if size:
                         _pull_on_group(
-                            cells, tree, lists, worker, current, size, strengths, criteria, active_level == 0, field
+                            cells,
+                            tree,
+                            lists,
+                            worker,
+                            current,
+                            size,
+                            strengths,
+                            criteria,
+                            active_level == 0,
+                            field,
+                            depths,
                         )
                 first = following
 
@@ -267,7 +276,8 @@ def walk_tree(
     strengths: Float32Array,
     criteria: Criteria,
     field: Float32Array,
+    depths: Float32Array,
 ) -> None:
     """Set `field` for the particles at `active_level` or deeper. The potential is summed only when all are active."""
     for worker in prange(len(lists.members)):
-        _take_tasks(cells, tree, lists, np.int64(worker), levels, active_level, strengths, criteria, field)
+        _take_tasks(cells, tree, lists, np.int64(worker), levels, active_level, strengths, criteria, field, depths)
