@@ -15,11 +15,12 @@ def axis_modes(snapshot: Snapshot) -> NDArray[np.complex128]:
 
     These are direct sums, so they show whether particles moved without relying on the power estimator.
     """
-    total = np.zeros((len(HARMONICS), 3), complex)
+    total = np.zeros((len(HARMONICS), 3), np.complex128)
     for part in chunk_slices(len(snapshot.ids)):
         waves = np.exp(-2j * np.pi / snapshot.box * snapshot.positions[part].astype(float))
         total += [(waves**harmonic).sum(axis=0) for harmonic in HARMONICS]
-    return total / len(snapshot.ids)
+    total /= len(snapshot.ids)
+    return total
 
 
 def slab_counts(snapshot: Snapshot, pixels: int) -> NDArray[np.uint32]:

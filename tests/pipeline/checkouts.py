@@ -1,0 +1,74 @@
+"""A scratch copy of the repository, in which tests run the workflow and edit its source."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import defaultdict
+from contextlib import contextmanager
+from pathlib import Path
+
+REPOSITORY = Path(__file__).resolve().parents[2]
+TINY = ["--preset", "smoke", "--config", "particles_per_side=16"]
+
+_PROGRAMS = {"halofit-lab": "halofit_lab", "snakemake": "snakemake"}
+
+
+class Checkout:
+    def __init__(self, root):
+        self.root = root
+        self.results = root / "results" / "smoke"
+        self.environment = os.environ | {"PYTHONPATH": str(root / "workflow")}
+
+    @classmethod
+    def copy_of_repository(cls, root):
+        def ignored(folder, names):
+            if Path(folder) == REPOSITORY / "results":
+                return [name for name in names if name != "archive"]
+            return [
+                name for name in names if name in (".git", ".venv", ".snakemake", "dist") or name.endswith("_cache")
+            ]
+
+        shutil.copytree(REPOSITORY, root, symlinks=True, ignore=ignored)
+        return cls(root)
+
+    def start(self, program, *arguments, **options):
+        command = [sys.executable, "-P", "-m", _PROGRAMS[program], *map(str, arguments)]
+        options = {"cwd": self.root, "env": self.environment, "stderr": subprocess.STDOUT} | options
+        return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)
+
+    def call(self, program, *arguments, succeeds=True, **options):
+        process = self.start(program, *arguments, **options)
+        output, _ = process.communicate()
+        assert (process.returncode == 0) == succeeds, output
+        assert "Traceback" not in output, output
+        return output
+
+    def run(self, *arguments, **options):
+        return self.call("halofit-lab", "run", *arguments, **options)
+
+    def planned(self, *arguments):
+        """The jobs of a dry run, as {rule: the run or source of each job, or None}."""
+        jobs = defaultdict(set)
+        output = self.run("--preset", "smoke", "-n", *arguments)
+        for rule, details in re.findall(r"^(?:local)?rule (\w+):\n((?:    .*\n)*)", output, re.MULTILINE):
+            wildcard = re.search(r"wildcards: \w+=(\S+)", details)
+            jobs[rule].add(wildcard and wildcard[1])
+        jobs.pop("all", None)
+        return dict(jobs)
+
+    @contextmanager
+    def appended(self, module, text):
+        path = self.root / "workflow" / "halofit_lab" / module
+        original, status = path.read_bytes(), path.stat()
+        path.write_bytes(original + text.encode())
+        try:
+            yield
+        finally:
+            path.write_bytes(original)
+            os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))  # Or numba would compile it again.
+
+
+def measurements(run):
+    return f"results/smoke/measured/{run}/power.csv"

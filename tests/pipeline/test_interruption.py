@@ -1,0 +1,106 @@
+"""After any interruption the same command carries on, and ends with the same results."""
+
+import os
+import resource
+import signal
+import time
+
+import psutil
+import pytest
+
+from halofit_lab.errors import InputError
+from halofit_lab.io.snapshot_series import unfinished_folder
+from halofit_lab.pipeline.resources import disk_needed, require_disk
+from pipeline.checkouts import measurements
+
+RUN = "eds_n-2_grid"
+
+
+def arguments(workdir):
+    return ("--workdir", workdir, measurements(RUN), "--config", f"library=[{RUN}]")
+
+
+def start_and_pause_mid_simulation(checkout, workdir):
+    """The process, and its simulation, which is held still so that the test cannot miss it."""
+    process = checkout.start(
+        "halofit-lab",
+        "run",
+        *arguments(workdir),
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),  # CI shells may ignore it.
+    )
+    while not list(workdir.glob("results/smoke/runs/*/unfinished/*/snapshot_000.hdf5")):
+        assert process.poll() is None, process.stdout.read()
+        time.sleep(0.01)
+    (job,) = (child for child in psutil.Process(process.pid).children() if "simulate" in child.cmdline())
+    job.suspend()
+    return process, job
+
+
+def assert_carries_on(smoke, workdir):
+    smoke.run(*arguments(workdir))
+    assert (workdir / measurements(RUN)).read_bytes() == (smoke.root / measurements(RUN)).read_bytes()
+    assert not list(workdir.rglob("*.partial*"))
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
+def test_a_signal_to_every_process(smoke, tmp_path, number):
+    process, _ = start_and_pause_mid_simulation(smoke, tmp_path)
+    os.killpg(process.pid, number)
+    os.killpg(process.pid, signal.SIGCONT)
+    output, _ = process.communicate()
+    assert process.returncode != 0
+    assert "Traceback" not in output
+    assert not (tmp_path / f"results/smoke/runs/{RUN}/snapshots").exists()
+    assert_carries_on(smoke, tmp_path)
+
+
+def test_a_second_run_is_refused_until_the_first_is_killed_and_takes_its_job_along(smoke, tmp_path):
+    process, job = start_and_pause_mid_simulation(smoke, tmp_path)
+    try:
+        assert "another run is working in" in smoke.run(*arguments(tmp_path), succeeds=False)
+    finally:
+        job.resume()
+        process.kill()
+    process.communicate()
+    while job.is_running() and job.status() != psutil.STATUS_ZOMBIE:
+        time.sleep(0.05)
+    assert not (tmp_path / f"results/smoke/runs/{RUN}/snapshots").exists()
+    assert_carries_on(smoke, tmp_path)
+
+
+def test_a_write_that_fails_half_way(smoke, tmp_path):
+    def limit_files_to_half_a_snapshot():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (14 * 32**3,) * 2)
+
+    output = smoke.run(*arguments(tmp_path), succeeds=False, preexec_fn=limit_files_to_half_a_snapshot)
+    assert "File too large" in output
+    assert not list(tmp_path.rglob("*.hdf5"))
+    assert_carries_on(smoke, tmp_path)
+
+
+def test_unfinished_work_is_kept_only_for_the_same_inputs(tmp_path):
+    def interrupted(ics_bytes, recipe):
+        """Whether the last attempt's checkpoint was still there."""
+        (tmp_path / "ics").write_bytes(ics_bytes)
+        with pytest.raises(KeyboardInterrupt), unfinished_folder(tmp_path / "out", tmp_path / "ics", recipe) as folder:
+            found = (folder / "checkpoint").exists()
+            (folder / "checkpoint").touch()
+            raise KeyboardInterrupt
+        assert len(list(tmp_path.rglob("checkpoint"))) == 1
+        return found
+
+    attempts = [(b"a", 1), (b"a", 1), (b"a", 2), (b"b", 2), (b"b", 2)]
+    assert [interrupted(*attempt) for attempt in attempts] == [False, True, False, False, True]
+
+
+def test_the_disk_estimate_covers_what_smoke_writes(smoke):
+    counts = [len(list(folder.glob("*.hdf5"))) for folder in smoke.results.glob("runs/*/snapshots")]
+    written = sum(path.stat().st_size for path in smoke.results.rglob("*"))
+    assert written < disk_needed(counts, 32, keep_snapshots=True, at_once=1) < 2 * written
+    assert disk_needed(counts, 256, keep_snapshots=False, at_once=1) < 20e9
+
+
+def test_too_little_disk_is_refused(tmp_path):
+    with pytest.raises(InputError, match="keep_snapshots"):
+        require_disk(tmp_path, 10**18)

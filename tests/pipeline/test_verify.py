@@ -1,0 +1,86 @@
+"""`verify` names the first stage that moved."""
+
+import dataclasses
+import shutil
+
+import numpy as np
+import pytest
+
+from halofit_lab.io.coefficients import read_coefficients, write_coefficients
+from halofit_lab.io.csv_output import read_csv, write_csv
+from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER
+from halofit_lab.pipeline.verification import Pair, compare
+from halofit_lab.steps import archive
+from pipeline.checkouts import TINY
+
+
+@pytest.fixture(scope="module")
+def own_archive(smoke, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("archive")
+    names = sorted(path.stem for path in smoke.results.glob("corrected/*.csv"))
+    shared = [GLASS_POWER, ESTIMATOR_CHECK]
+    archive.main(results=smoke.results, archive=folder, names=names, shared=shared, reference=True)
+    return Pair(smoke.results, folder, names)
+
+
+def first_moved(pair):
+    return next((outcome.check.stage for outcome in compare(pair) if not outcome.passed), None)
+
+
+def test_results_equal_their_own_archive(own_archive):
+    assert max(outcome.largest for outcome in compare(own_archive)) < 1e-5  # The archive keeps six digits.
+
+
+def turned(columns):
+    return {"real": columns["imaginary"], "imaginary": -columns["real"]}
+
+
+def grown(columns):
+    """What a 1% change in G does to linear modes over a tenfold expansion."""
+    factor = np.where(columns["output"] > 0, 10**0.006, 1)
+    return {"real": columns["real"] * factor, "imaginary": columns["imaginary"] * factor}
+
+
+@pytest.mark.parametrize(
+    ("files", "change", "stage"),
+    [
+        ("lcdm_large/modes.csv", turned, "initial conditions"),
+        ("lcdm_large/modes.csv", lambda c: {"real": np.where(c["output"] == 2, np.nan, c["real"])}, "simulation"),
+        ("*/modes.csv", grown, "simulation"),
+        ("*/power.csv", lambda c: {"p_raw": c["p_raw"] * np.where(c["fold"] > 1, 1.01, 1)}, "raw power"),
+        ("open_n0/power.csv", lambda c: {name: values[1:] for name, values in c.items()}, "raw power"),
+        ("reference/corrected.csv", lambda c: {"delta2": c["delta2"] * 1.1}, "corrected power"),
+        ("reference/corrected.csv", lambda c: {name: values[::2] for name, values in c.items()}, "corrected power"),
+        ("reference/verdicts.csv", lambda c: {"verdict": ["not reproduced"] * len(c["id"])}, "claims"),
+    ],
+)
+def test_a_changed_file_is_traced_to_its_stage(own_archive, tmp_path, files, change, stage):
+    pair = own_archive._replace(archive=shutil.copytree(own_archive.archive, tmp_path / "archive"))
+    for path in pair.archive.glob(files):
+        metadata, columns = read_csv(path)
+        write_csv(path, columns | change(columns), metadata)
+    assert first_moved(pair) == stage
+
+
+def test_changed_coefficients_are_traced_to_the_fit(own_archive, tmp_path):
+    pair = own_archive._replace(archive=shutil.copytree(own_archive.archive, tmp_path / "archive"))
+    path = pair.archive / "reference" / "coefficients.json"
+    coefficients, extras = read_coefficients(path)
+    write_coefficients(path, dataclasses.replace(coefficients, a_0=coefficients.a_0 + 0.05), extras)
+    assert first_moved(pair) == "fit"
+
+
+def test_the_command_fails_on_a_changed_seed(checkout, tmp_path, configfile):
+    settings = {"particles_per_side": 16, "library": ["eds_n-1_grid"], "cuts": {"min_modes": 10}}
+    common = (*TINY[:2], "--workdir", tmp_path, "--configfile")
+    checkout.run(*common, configfile(**settings), "archive")
+    changed = configfile(**settings, runs={"eds_n-1_grid": {"seed": 99}})
+    output = checkout.call("halofit-lab", "verify", *common, changed, succeeds=False)
+    assert "the first stage that moved is initial conditions" in output
+
+
+def test_a_missing_archive_is_reported_before_any_job(checkout, tmp_path):
+    (tmp_path / "results/archive/smoke").mkdir(parents=True)
+    output = checkout.call("halofit-lab", "verify", "--preset", "smoke", "--workdir", tmp_path, succeeds=False)
+    assert "to compare with" in output
+    assert not (tmp_path / "results/smoke").exists()
