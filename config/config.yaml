@@ -7,6 +7,11 @@ runs: {}
 sources: {}
 
 glass_seed: 0
+initial:
+  order: 1
+  amplitudes: random
+power:
+  interlace: true
 engine: treepm
 accuracy: default
 gadget4:

@@ -26,6 +26,9 @@ class Run:
     outputs: tuple[float, ...]  # Scale factors, ascending.
     hubble: float = 0.7
     published: Mapping[str, float] = field(default_factory=dict, compare=False)  # Its row in the paper's tables.
+    order: int = 1  # Of the initial displacements: Zel'dovich or 2LPT.
+    fixed_amplitudes: bool = False
+    reversed_phases: bool = False
 
     @property
     def k_box(self) -> float:

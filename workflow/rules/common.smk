@@ -146,7 +146,7 @@ def measure_settings(wildcards):
         "settings": recipes.particle_settings(config, name),
         "fingerprints": recipes.particle_fingerprints(config, name),
     }
-    return {"run": physical_run(name), "slice_epochs": SLICES.get(name, ()), "recipe": recipe}
+    return {"run": physical_run(name), "slice_epochs": SLICES.get(name, ()), "recipe": recipe, **config["power"]}
 
 
 def run_measurements(wildcards):

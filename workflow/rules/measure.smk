@@ -55,7 +55,7 @@ rule measure_glass:
     output:
         out=f"{RESULTS}/runs/{GLASS_POWER}",
     params:
-        step=step("measure_glass", {"side": SIDE, "seed": config["glass_seed"]}),
+        step=step("measure_glass", {"side": SIDE, "seed": config["glass_seed"], **config["power"]}),
         files=named_files,
     log:
         f"{RESULTS}/logs/measure_glass.log",

@@ -44,6 +44,25 @@ properties:
     type: integer
     minimum: 0
     maximum: 4294967295
+  initial:
+    type: object
+    additionalProperties: false
+    properties:
+      order:
+        description: The order of the initial displacements. 1 is Zel'dovich's, as in the paper, and 2 is 2LPT.
+        type: integer
+        minimum: 1
+        maximum: 2
+      amplitudes:
+        description: Draw each mode's amplitude at random, as the paper does, or fix it at its rms.
+        enum: [random, fixed]
+  power:
+    type: object
+    additionalProperties: false
+    properties:
+      interlace:
+        description: Measure the runs on two meshes half a cell apart, which cancels the strongest aliases.
+        type: boolean
   engine:
     description: The gravity solver, ours or your own GADGET-4.
     enum: [treepm, gadget4]

@@ -43,6 +43,12 @@ properties:
     type: integer
     minimum: 0
     maximum: 4294967295
+  phases:
+    description: With `reversed`, every mode changes sign, which pairs the run with a `direct` one of the same seed.
+    enum: [direct, reversed]
+  half_resolution:
+    description: Use half as many particles per side. Beside a full run of the same seed, it measures resolution errors.
+    type: boolean
   softening:
     description: The softening in particle spacings, the paper's f. Default 0.064.
     type: number

@@ -17,7 +17,7 @@ def displacements_on_grid(modes: NDArray[np.complex64], side: int, threads: int 
     """psi at the points of `grid_load(side)`, in units of the box. `modes` is laid out as by `density_modes`."""
     psi = np.empty((side**3, 3), dtype=np.float32)
     for axis in range(3):
-        psi[:, axis] = _to_mesh(_displacement_modes(modes, axis), side, threads).ravel()
+        psi[:, axis] = to_mesh(displacement_modes(modes, axis), side, threads).ravel()
     return psi
 
 
@@ -30,7 +30,7 @@ def displacements_at(modes: NDArray[np.complex64], positions: NDArray[np.floatin
 
     psi = np.empty((len(positions), 3), dtype=np.float32)
     for axis in range(3):
-        mesh = _to_mesh(_displacement_modes(sharpened, axis), n_mesh, threads)
+        mesh = to_mesh(displacement_modes(sharpened, axis), n_mesh, threads)
         for start in range(0, len(positions), _CHUNK):
             cells = positions[start : start + _CHUNK].T.astype(float) * n_mesh
             psi[start : start + _CHUNK, axis] = ndimage.map_coordinates(
@@ -40,14 +40,14 @@ def displacements_at(modes: NDArray[np.complex64], positions: NDArray[np.floatin
     return psi
 
 
-def _displacement_modes(modes: NDArray[np.complex64], axis: int) -> NDArray[np.complex64]:
+def displacement_modes(modes: NDArray[np.complex64], axis: int) -> NDArray[np.complex64]:
     m = mode_numbers(len(modes)).astype(np.float32)
     vector = np.meshgrid(m, m, m[m >= 0], indexing="ij", sparse=True)
     squared = np.maximum(vector[0] ** 2 + vector[1] ** 2 + vector[2] ** 2, 1)  # The mean mode is zero anyway.
     return modes * (vector[axis] / squared) * (1j / (2 * np.pi))
 
 
-def _to_mesh(modes: NDArray[np.complex64], n_mesh: int, threads: int) -> Float32Array:
+def to_mesh(modes: NDArray[np.complex64], n_mesh: int, threads: int) -> Float32Array:
     """Sum the modes on a mesh. The last axis is padded last, so the complex work never spans the whole mesh."""
     m = mode_numbers(len(modes))
     padded = np.zeros((n_mesh, n_mesh, modes.shape[2]), dtype=np.complex64)

@@ -13,11 +13,13 @@ def mode_numbers(side: int) -> IntArray:
     return np.arange(-highest, highest + 1)
 
 
-def density_modes(spectrum: LinearSpectrum, box: float, side: int, seed: int) -> NDArray[np.complex64]:
+def density_modes(
+    spectrum: LinearSpectrum, box: float, side: int, seed: int, *, fixed_amplitudes: bool = False
+) -> NDArray[np.complex64]:
     """delta_k with <|delta_k|^2> = P(k) / box^3 for 0 < k < k_Nyquist, and zero elsewhere.
 
     delta(x) is the sum of delta_k exp(i k.x). The first two axes run over `mode_numbers(side)`, the third over its
-    non-negative half.
+    non-negative half. With `fixed_amplitudes`, every |delta_k|^2 is that mean, and the phases are the same.
     """
     m = mode_numbers(side)
     squares = np.arange(1, (side**2 + 3) // 4)  # Every |m|^2 below (side / 2)^2.
@@ -26,7 +28,10 @@ def density_modes(spectrum: LinearSpectrum, box: float, side: int, seed: int) ->
 
     modes = np.empty((len(m), len(m), m[-1] + 1), dtype=np.complex64)
     for m_z in range(m[-1] + 1):
-        modes[:, :, m_z] = _white_plane(seed, m, m_z) * amplitude[m[:, None] ** 2 + m**2 + m_z**2]
+        white = _white_plane(seed, m, m_z)
+        if fixed_amplitudes:
+            white /= np.abs(white)
+        modes[:, :, m_z] = white * amplitude[m[:, None] ** 2 + m**2 + m_z**2]
     return modes
 
 

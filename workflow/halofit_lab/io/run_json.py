@@ -31,6 +31,9 @@ def run_from_description(description: Mapping[str, Any]) -> Run:
         outputs=tuple(description["outputs"]),
         hubble=description["h"],
         published=description.get("published", {}),
+        order=description.get("order", 1),
+        fixed_amplitudes=description.get("amplitudes") == "fixed",
+        reversed_phases=description.get("phases") == "reversed",
     )
 
 

@@ -45,9 +45,10 @@ def _mismatch(folder: Path, name: str, settings: dict[str, Any]) -> str | None:
     if not all((folder / name / file).is_file() for file in RUN_FILES):
         return f"the archive {folder} has no run {name}"
     recorded = read_json(folder / name / "record.json")["settings"]
-    for key, value in settings.items():
-        if recorded.get(key) != value:
-            return f"the archived run {name} has {key} = {recorded.get(key)}, and the config asks for {value}"
+    for key in settings | recorded:
+        held, wanted = (values.get(key, "the default") for values in (recorded, settings))
+        if held != wanted:
+            return f"the archived run {name} has {key} = {held}, and the config asks for {wanted}"
     if settings["load"] == "glass":
         glass = read_csv(folder / GLASS_POWER).metadata if (folder / GLASS_POWER).is_file() else {}
         if (glass.get("side"), glass.get("seed")) != (str(settings["side"]), str(settings["glass_seed"])):

@@ -55,6 +55,8 @@ def _check_run(description: dict[str, Any]) -> None:
     from halofit_lab.io.run_json import run_from_description
     from halofit_lab.io.spectrum_entry import spectrum_from_entry
 
+    if description.get("half_resolution") and (description["load"] != "grid" or description["side"] % 2):
+        raise InputError("half_resolution needs `load: grid`, and a particles_per_side that is a multiple of 4.")
     cosmology = Cosmology(description["omega_m"], description["omega_lambda"])
     with np.errstate(invalid="ignore"):
         epochs = np.geomspace(1e-4, max(1, *description["outputs"]), 2000)

@@ -34,13 +34,15 @@ def main(
     diagnostics: Path,
     record: Path,
     threads: int,
+    interlace: bool = True,
 ) -> None:
     lattice = run.side if run.load == "grid" else None
     pixels = min(4 * run.side, _MOST_PIXELS)
     spectra, probes, slabs = [], [axis_modes(read_snapshot(ics))], {}
     for index, a in enumerate(run.outputs):
         snapshot = read_snapshot(snapshot_path(snapshots, index))
-        columns = measure_power(snapshot.positions, run.box, lattice=lattice, threads=threads).columns()
+        measured = measure_power(snapshot.positions, run.box, lattice=lattice, interlace=interlace, threads=threads)
+        columns = measured.columns()
         spectra.append({"a": np.full(len(columns["k"]), a)} | {name: _rounded(x) for name, x in columns.items()})
         probes.append(axis_modes(snapshot))
         if a in slice_epochs:

@@ -7,6 +7,6 @@ from halofit_lab.io.snapshot_hdf5 import read_snapshot
 from halofit_lab.power.estimator import measure_power
 
 
-def main(*, glass: Path, side: int, seed: int, out: Path, threads: int) -> None:
-    spectrum = measure_power(read_snapshot(glass).positions, 1.0, threads=threads)
+def main(*, glass: Path, side: int, seed: int, out: Path, threads: int, interlace: bool = True) -> None:
+    spectrum = measure_power(read_snapshot(glass).positions, 1.0, interlace=interlace, threads=threads)
     write_csv(out, spectrum.columns(), {"box": 1, "side": side, "seed": seed})
