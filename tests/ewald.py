@@ -43,7 +43,7 @@ def ewald(positions, targets, spline_radius):
         well = screened / r
         soft = r < spline_radius
         pull[soft] += np.interp(r[soft] / spline_radius, u, enclosed) - 1
-        pull[r < 1e-9] = 0
+        pull[r < 1e-6] = 0  # The force vanishes here, but the rounding errors of its terms do not.
         well[soft] += np.interp(r[soft] / spline_radius, u, depth) / spline_radius - 1 / r[soft]
         forces.append((pull / r**3) @ offset / (4 * np.pi) - (green * others.imag) @ k)
         mean = (count - 1) * (1 / (4 * ALPHA**2) - softening_volume)
