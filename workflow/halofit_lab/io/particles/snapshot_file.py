@@ -19,6 +19,7 @@ from halofit_lab.io.particles.via_pynbody import read_with_pynbody, tipsy_counts
 from halofit_lab.power.particles import Chunk, ParticleStream, chunk_slices
 
 _ARCHIVES = {b"\x1f\x8b": "gzip", b"PK\x03\x04": "zip or .npz", b"BZh": "bzip2", b"\xfd7zXZ": "xz"}
+_PERIOD_ONE = "the positions are taken to have period 1, and --box to be its length"
 _MOST_BOXES = 20  # Positions that were never wrapped stray this far at most. A wrong unit gives 1000.
 
 
@@ -65,10 +66,8 @@ def open_snapshot(
         period = 1.0 if contents.in_box_units else side
         scale, unit_note = length_scale(contents, side, length_unit, h or header.hubble)
         notes = [unit_note, *(f"type {kind} holds tracers, which are left out" for kind in contents.tracers)]
-        if contents.in_box_units:
-            notes.append("the positions are taken to have period 1, and --box to be its length")
-        elif side != header.box:
-            notes += _check_extent(blocks, period)
+        if side != header.box:
+            notes += [_PERIOD_ONE] if contents.in_box_units else _check_extent(blocks, period)
         for option, given, own in (("--box", box, header.box), ("--h", h, header.hubble)):
             if given and own and not math.isclose(given, own, rel_tol=1e-6):
                 notes.append(f"{option} {given:g} overrides the file's {own:g}")

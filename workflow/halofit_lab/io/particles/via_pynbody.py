@@ -58,7 +58,7 @@ def _contents(path: Path, snapshot: Any, tipsy: bool) -> Contents:
             unit=LengthUnit(float(units.in_units("Mpc a h^-1", **context)), per_h=True),
             **cosmology_fields(properties["omegaM0"], properties.get("omegaL0"), properties["h"], properties["z"]),
         )
-        return Contents(f"{name}, read by pynbody", header, blocks, [path])
+        return Contents(f"{name}, read by pynbody", header, blocks, [path], in_box_units=tipsy and header.box == 1)
     # Without its parameter file, a cosmological tipsy snapshot shows only as a box of period 1, whose time is a.
     periodic = tipsy and 0.9 < np.ptp(np.asarray(snapshot["pos"]), axis=0).max() < 1.5
     time = float(properties.get("time", 0)) if periodic else 0
