@@ -62,3 +62,7 @@ def test_the_resolved_range_does_not_depend_on_the_correction():
 )
 def test_what_counts_as_resolved(k_over_k_nyquist, raw, noise, resolved):
     assert is_resolved(k_over_k_nyquist, raw, noise, shot=1, softening=0.064) == resolved
+
+
+def test_an_index_given_as_a_whole_number_is_stored_as_a_float():
+    assert corrected_spectra(RUN, POWER, GLASS, "paper")["n_eff"].dtype == float  # JSON refuses NumPy's integers.

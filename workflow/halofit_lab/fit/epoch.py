@@ -45,7 +45,7 @@ def epoch_rows(
             "delta2_noise": noise,
             "delta2": delta2,
             "delta2_linear": linear.delta2(k),
-            **scale._asdict(),
+            **{key: float(value) for key, value in scale._asdict().items()},
             "omega_m": omega_m,
             "omega_lambda": omega_lambda,
             "missing_variance": missing_variance(linear, k_box) if k_box else np.nan,
