@@ -65,7 +65,7 @@ def test_both_engines_give_the_same_power(checkout, tmp_path, configfile):
     for engine in ("treepm", "gadget4"):
         workdir = tmp_path / f"with {engine}"
         options = ("--configfile", configfile(**settings, engine=engine, threads=2), "--workdir", workdir)
-        checkout.run(measurements("both"), "results/smoke/report.html", *TINY, "cuts={min_modes: 10}", *options)
+        checkout.run(measurements("both"), *TINY, *options)
         power[engine] = read_csv(workdir / measurements("both")).columns
     resolved = power["treepm"]["k"] < np.pi * 16 / 100
     # Each solver is good to 1% up to the particle Nyquist wavenumber.

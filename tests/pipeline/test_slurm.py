@@ -20,9 +20,9 @@ def test_jobs_go_through_slurm_with_their_resources_and_give_the_same_bits(check
     command = [
         *(Path(__file__).with_name("with_slurm.sh"), "sh", "-c", THEN_LIST_JOBS, "sh"),
         *(sys.executable, "-P", "-m", "halofit_lab", "run", *common, "--workdir", tmp_path / "cluster"),
-        *("--profile", "slurm", "--retries", "0"),
+        *("--profile", "slurm", "--retries", "0", "--seconds-between-status-checks", "2"),
         # This Slurm has no accounting database.
-        *("--slurm-status-command", "squeue", "--slurm-no-account", "--slurm-init-seconds-before-status-checks", "2"),
+        *("--slurm-status-command", "squeue", "--slurm-init-seconds-before-status-checks", "2"),
     ]
     done = subprocess.run(command, env=checkout.environment, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout + done.stderr

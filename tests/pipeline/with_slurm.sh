@@ -47,6 +47,14 @@ NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=main Nodes=ALL Default=YES State=UP
 CONF
 
+# Snakemake clears SLURM_* variables, and then these would look for another Slurm.
+mkdir "$state/bin"
+for tool in sacct sacctmgr sbatch scancel scontrol sinfo squeue srun sshare; do
+    printf '#!/bin/sh\nSLURM_CONF="%s" exec "%s" "$@"\n' "$SLURM_CONF" "$(command -v $tool)" > "$state/bin/$tool"
+    chmod +x "$state/bin/$tool"
+done
+PATH=$state/bin:$PATH
+
 start() {
     "$@" >> "$state/daemons.log" 2>&1 &
     daemons+=($!)

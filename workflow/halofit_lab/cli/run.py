@@ -20,7 +20,8 @@ _CHATTER = re.compile(
     r"|Removing temporary|Complete log|Elapsed time|Exiting because a job|RuleException:\nCalledProcessError"
     r"|WorkflowError:\nAt least one job"
 )
-_ASKS_FOR_DETAIL = re.compile(r"-[a-zA-Z]*[npq][a-zA-Z\d]*$|--(dry-?run|printshellcmds|quiet|verbose)\b")
+# On a cluster, only Snakemake knows why a job was ended.
+_NEEDS_DETAIL = re.compile(r"-[a-zA-Z]*[enpq]\w*$|--(dry-?run|printshellcmds|quiet|verbose|executor|profile)\b")
 
 
 def add_workflow_options(parser: argparse.ArgumentParser) -> None:
@@ -77,7 +78,7 @@ def run_snakemake(options: argparse.Namespace, entries: Sequence[str], others: S
     from snakemake.cli import main as snakemake
 
     arguments = ["--config", *_with_preset(options, entries), files_override(options.configfile)]
-    if not any(map(_ASKS_FOR_DETAIL.match, others)):
+    if not any(map(_NEEDS_DETAIL.match, others)):
         arguments += ["--quiet", "rules", "progress", "host"]
         logging.getLogger("snakemake.logging").addFilter(lambda record: not _CHATTER.match(record.getMessage()))
     if options.cores or not any(map(_CHOOSES_CORES.match, others)):

@@ -23,11 +23,15 @@ LEVELS = {
 }
 
 
+def species_count(options: Mapping[str, str]) -> int:
+    return int(options.get("NTYPES", 6))
+
+
 def parameter_file(
     start: Snapshot, a_final: float, options: Mapping[str, str], softening: float, accuracy: str, memory_mb: int
 ) -> str:
     """For a folder that holds ics.hdf5 and outputs.txt. `options` are those that the binary was compiled with."""
-    species = int(options.get("NTYPES", 6))
+    species = species_count(options)
     length = _PLUMMER_PER_F * softening * start.box / len(start.ids) ** (1 / 3)
     parameters = {
         "InitCondFile": "ics",

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
 from halofit_lab.errors import InputError
 from halofit_lab.gadget4.binary import compile_options, require_support
-from halofit_lab.gadget4.parameters import memory_per_rank, parameter_file
+from halofit_lab.gadget4.parameters import memory_per_rank, parameter_file, species_count
 from halofit_lab.io.atomic import write_text
 from halofit_lab.io.json_files import write_json
 from halofit_lab.io.snapshot_hdf5 import read_snapshot
@@ -49,8 +50,7 @@ def evolve_with_gadget4(
     write_text(out / "parameters.txt", parameter_file(start, outputs[-1], options, softening, accuracy, memory))
     del start
     write_text(out / "outputs.txt", "".join(f"{a!r}\n" for a in outputs))
-    (out / "ics.hdf5").unlink(missing_ok=True)
-    (out / "ics.hdf5").symlink_to(ics.resolve())  # GADGET's paths can have no spaces.
+    _link_initial_conditions(ics, out / "ics.hdf5", species_count(options))
 
     def show(a: float) -> None:
         progress(a, (a - a_initial) / (outputs[-1] - a_initial))
@@ -73,6 +73,16 @@ def evolve_with_gadget4(
     diagnostics |= {"energy_error": None, "outputs": [{"a": a, "energy_error": None} for a in outputs]}
     write_json(out / "diagnostics.json", diagnostics)
     return diagnostics
+
+
+def _link_initial_conditions(ics: Path, link: Path, species: int) -> None:
+    """GADGET-4 wants the header's arrays as long as its NTYPES. The particles stay where they are."""
+    with h5py.File(ics, "r") as original, h5py.File(link, "w") as file:
+        header = file.create_group("Header").attrs
+        header.update(original["Header"].attrs)
+        for name in ("MassTable", "NumPart_ThisFile", "NumPart_Total"):
+            header[name] = np.pad(header[name], (0, species))[:species]
+        file["PartType1"] = h5py.ExternalLink(str(ics.resolve()), "PartType1")
 
 
 def _execute(command: Sequence[str], folder: Path, show: Callable[[float], None]) -> tuple[int, int]:

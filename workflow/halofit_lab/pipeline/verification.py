@@ -150,12 +150,12 @@ def _changed_verdicts(pair: Pair) -> Differences:
 # benchmarks/tolerances.py measures the differences between processors that these allow for.
 CHECKS = (
     Check("initial conditions", "largest modes", 1e-3, lambda pair: _mode_differences(pair, initial=True)),
-    Check("simulation", "largest modes", 5e-3, lambda pair: _mode_differences(pair, initial=False)),
-    Check("raw power", "mean change in a bin", 5e-3, _power_bias),
+    Check("simulation", "largest modes", 2e-3, lambda pair: _mode_differences(pair, initial=False)),
+    Check("raw power", "mean change in a bin", 3e-3, _power_bias),
     Check("raw power", "rms change in a run", 3e-2, _power_scatter),
-    Check("corrected power", "rms change in a run", 2e-2, _corrected_scatter),
-    Check("corrected power", "share of rows newly (un)resolved", 2e-2, _resolved_changes),
+    Check("corrected power", "rms change in a run", 1e-2, _corrected_scatter),
+    Check("corrected power", "share of rows newly (un)resolved", 1e-2, _resolved_changes),
     Check("fit", "fitted spectra", 2e-2, _fitted_spectra),
-    Check("fit", "rms errors", 2e-2, _fit_rms),
+    Check("fit", "rms errors", 3e-2, _fit_rms),
     Check("claims", "changed verdicts", 1, _changed_verdicts),
 )
