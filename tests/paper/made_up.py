@@ -7,6 +7,7 @@ import pandas as pd
 import yaml
 
 from halofit_lab.io.csv_output import write_csv
+from halofit_lab.io.frames import read_frame
 from halofit_lab.io.json_files import write_json
 from halofit_lab.io.run_json import run_from_description
 from halofit_lab.models.coefficients import SMITH03
@@ -25,7 +26,7 @@ def library_run(name, side, **changes):
     return run_from_description({"name": name, "side": side, "h": 0.7, **LIBRARY[name], **changes})
 
 
-def write_results(folder, runs, discreteness="paper"):
+def write_results(folder, runs, *, all_resolved=False):
     """Scale-free runs follow the paper's Appendix B and the others its halofit, on top of their load's noise."""
     measured, glass = folder / "measured", folder / "measured" / "glass" / "power.csv"
     if runs:
@@ -36,9 +37,9 @@ def write_results(folder, runs, discreteness="paper"):
     corrected = [folder / "corrected" / f"{run.name}.csv" for run in runs]
     for run, out in zip(runs, corrected, strict=True):
         _write_measurements(measured / run.name, run)
-        correct.main(
-            run=run, power=measured / run.name / "power.csv", glass_power=glass, out=out, discreteness=discreteness
-        )
+        correct.main(run=run, power=measured / run.name / "power.csv", glass_power=glass, out=out, discreteness="paper")
+        if all_resolved:
+            write_csv(out, read_frame(out).assign(resolved=True))
     points = folder / "fit" / "points.csv"
     fit_table.main(runs=runs, corrected=corrected, sources=[], out=points, compare_only=[], min_modes=100, library=True)
     fit.main(points=points, out=folder / "fit" / "coefficients.json")

@@ -61,7 +61,7 @@ CAPTIONS = {
     "fig10_spectral_parameter_maps": (
         "Spectral parameters of CDM models",
         "The nonlinear wavenumber, effective index and curvature of EBW spectra; darker is higher. The contours of "
-        "the index and the curvature coincide, and those of the wavenumber cross them.",
+        "the index and the curvature are the same curves, and those of the wavenumber cross them.",
     ),
     "fig11_halofit_scale_free": ("Halofit and the scale-free runs", f"{_RATIOS} {_HOLLOW}"),
     "fig12_halofit_open": (

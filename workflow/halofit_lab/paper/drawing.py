@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from halofit_lab.paper.style import COLOURS, CURVES, GREY, MARKERS, SHADE
 
@@ -27,9 +28,23 @@ def new_figure(width: float, height: float, rows: int = 1, columns: int = 1, **o
 
 
 def log_axes(axes: Axes, **settings: Any) -> None:
-    axes.set(xscale="log", yscale="log", **settings)
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_minor_formatter(NullFormatter())
+    axes.set(xscale="log", yscale="log")
+    tick_decades(axes.xaxis)
+    tick_decades(axes.yaxis)
+    axes.set(**settings)
+
+
+def tick_decades(axis: Axis) -> None:
+    """Name every decade: in plain digits, unless the axis reaches numbers too long for that."""
+
+    def name(value: float, _: float) -> str:
+        low, high = axis.get_view_interval()
+        return f"{value:g}" if low > 1e-4 and high < 1e5 else f"$10^{{{math.log10(value):.0f}}}$"
+
+    axis.set_major_locator(LogLocator(numticks=14))
+    axis.set_minor_locator(LogLocator(subs=range(2, 10), numticks=14))
+    axis.set_major_formatter(name)
+    axis.set_minor_formatter(NullFormatter())
 
 
 def ratio_axes(axes: Axes, ratios: pd.Series, **settings: Any) -> None:
@@ -39,7 +54,6 @@ def ratio_axes(axes: Axes, ratios: pd.Series, **settings: Any) -> None:
     axes.axhline(1, color="black", lw=0.6)
     if reach < 10:
         axes.set_yticks([tick for tick in (0.2, 0.5, 0.7, 1, 1.4, 2, 5) if 1 / reach < tick < reach])
-        axes.yaxis.set_major_formatter(ScalarFormatter())
 
 
 def draw_points(
@@ -98,7 +112,7 @@ def label_panel(axes: Axes, text: str) -> None:
 
 
 def point_key(label: str, colour: Any = "black", marker: str = "o", **options: Any) -> Line2D:
-    return Line2D([], [], label=label, color=colour, marker=marker, **(_POINT | {"ms": 4} | options))
+    return Line2D([], [], label=label, color=colour, marker=marker, ms=4, **_POINT, **options)
 
 
 def curve_keys(series: Iterable[str]) -> list[Artist]:

@@ -15,7 +15,7 @@ from halofit_lab.paper.series import pick
 MIN_LINE_POINTS = 5
 MIN_REFIT_POINTS = 10
 # The curves bend, so a line through less than this factor in power says little about the asymptote.
-MIN_NONLINEAR_SPAN = 4.0
+MIN_NONLINEAR_SPAN = 3.0
 
 # Expected scatters of ln Delta^2 and of the ln of each parameter. The second holds the parameters that govern
 # unresolved scales at their published values.

@@ -18,7 +18,6 @@ RC_PARAMS = {
     "font.size": 9,
     "axes.titlesize": 9,
     "axes.linewidth": 0.6,
-    "axes.formatter.min_exponent": 3,
     "legend.fontsize": 8,
     "legend.frameon": False,
     "legend.handlelength": 2.6,
@@ -35,7 +34,7 @@ RC_PARAMS = {
 }
 
 CURVES: dict[str, dict[str, Any]] = {
-    "linear": {"label": "linear", "color": GREY, "ls": (0, (6, 2)), "lw": 0.7},
+    "linear": {"label": "linear", "color": "0.6", "lw": 0.6},
     "halofit": {"label": "halofit, published", "color": "black"},
     "refit": {"label": "halofit, refitted", "color": VERMILION, "ls": (0, (5, 1, 1, 1))},
     "halofit_eds": {"label": r"halofit, $\Omega=1$", "color": "0.72", "lw": 2.4, "zorder": 1.5},

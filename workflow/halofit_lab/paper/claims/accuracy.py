@@ -45,6 +45,8 @@ def _appendix_b_accuracy(rows: pd.DataFrame, n: float) -> Finding:
     if len(rows) < _MIN_POINTS:
         return unresolved("too few fitted points")
     rms = rms_error(appendix_b_delta2(rows, n, PUBLISHED_FITS[n]), rows.delta2)
+    if not _reaches_nonlinear(rows):
+        return Finding(f"{rms:.1%}", f"only {span(rows.delta2, 'Δ²')}, too nearly linear to judge", None)
     return Finding(f"{rms:.1%}", span(rows.delta2, "Δ²"), rms <= 0.2)
 
 
@@ -89,7 +91,11 @@ def _published_rms(rows: pd.DataFrame) -> float:
 
 
 def _covers_library(rows: pd.DataFrame) -> bool:
-    return all((pick(rows, family=family).delta2 > 1).sum() >= _MIN_POINTS for family in _FAMILIES)
+    return all(_reaches_nonlinear(pick(rows, family=family)) for family in _FAMILIES)
+
+
+def _reaches_nonlinear(rows: pd.DataFrame) -> bool:
+    return (rows.delta2 > 1).sum() >= _MIN_POINTS
 
 
 def _extent(rows: pd.DataFrame) -> str:

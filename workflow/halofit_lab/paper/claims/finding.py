@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from halofit_lab.paper.published import index_label
-
 REPRODUCED, NOT_REPRODUCED, NOT_RESOLVED = VERDICTS = ("reproduced", "not reproduced", "not resolved")
 
 
@@ -36,10 +34,18 @@ def all_hold(parts: Iterable[bool | None]) -> bool | None:
 def for_each_index(findings: Mapping[float, Finding]) -> Finding:
     """One finding from those of the separate spectral indices."""
     return Finding(
-        "; ".join(f"{index_label(n)}: {finding.measured}" for n, finding in findings.items()),
-        "; ".join(f"{index_label(n)}: {finding.range}" for n, finding in findings.items()),
+        _listed({n: finding.measured for n, finding in findings.items()}),
+        _listed({n: finding.range for n, finding in findings.items()}),
         all_hold(finding.holds for finding in findings.values()),
     )
+
+
+def _listed(texts: Mapping[float, str]) -> str:
+    """Indices with the same text share one entry."""
+    indices: dict[str, list[str]] = {}
+    for n, text in texts.items():
+        indices.setdefault(text, []).append(number(n, "g"))
+    return "; ".join(f"n = {', '.join(group)}: {text}" for text, group in indices.items())
 
 
 def number(value: float, spec: str = ".2f") -> str:

@@ -76,12 +76,12 @@ def chained_power(results: Results) -> Finding:
 
 def energy_conservation(results: Results) -> Finding:
     runs = pd.DataFrame(
-        (run.name, run.family, spectral_index(run), abs(results.diagnostics[run.name]["energy_error"]))
+        {"family": run.family, "n": spectral_index(run), "error": abs(error)}
         for run in results.runs.values()
+        if (error := results.diagnostics[run.name]["energy_error"]) is not None
     )
     if runs.empty:
-        return unresolved("needs a run")
-    runs.columns = ["name", "family", "n", "error"]
+        return unresolved("needs a run by our own solver, which records the energy")
     power_laws = runs[runs.family.isin(list(_POWER_LAW_FAMILIES))]
     complete = all(len(pick(runs, family=family, n=n)) for family in _POWER_LAW_FAMILIES for n in INDICES)
     trend = [f"{error:.2%} at {index_label(n)}" for n, error in power_laws.groupby("n").error.mean().items()]

@@ -10,7 +10,7 @@ from halofit_lab.fit.selection import MIN_K_OVER_K_SIGMA
 from halofit_lab.paper.claims.finding import Finding, all_hold, for_each_index, span, unresolved
 from halofit_lab.paper.hklm_fits import Slope, nonlinear_floor, plane_slope, resolved_nonlinear_slope
 from halofit_lab.paper.published import INDICES, NONLINEAR_SLOPES, QUASI_LINEAR_SLOPES
-from halofit_lab.paper.results import Results, trusted
+from halofit_lab.paper.results import Results, drawable, trusted
 from halofit_lab.paper.series import pick
 
 _MIN_COMPARISONS = 5
@@ -22,6 +22,8 @@ def self_similarity(results: Results) -> Finding:
 
 
 def _self_similarity(rows: pd.DataFrame, tolerance: float) -> Finding:
+    # Sample variance alone must not come near the tolerance.
+    rows = rows[np.sqrt(2 / rows.modes) < tolerance / 2]
     rows = rows.assign(x=rows.k / rows.k_0)
     windows = {
         "": rows.delta2 > 1,
@@ -72,8 +74,15 @@ def _quasi_linear_slope(rows: pd.DataFrame, highest: float) -> Slope | None:
 
 
 def nonlinear_slopes(results: Results) -> Finding:
-    slopes = {n: resolved_nonlinear_slope(_scale_free(results, n), nonlinear_floor(n)) for n in INDICES}
-    return for_each_index({n: _judge_slope(slopes[n], NONLINEAR_SLOPES[n], 0.4, _STABLE_CLUSTERING) for n in INDICES})
+    return for_each_index({n: _nonlinear_slope(pick(results.spectra, family="scale_free", n=n), n) for n in INDICES})
+
+
+def _nonlinear_slope(rows: pd.DataFrame, n: float) -> Finding:
+    slope = resolved_nonlinear_slope(rows, nonlinear_floor(n))
+    finding = _judge_slope(slope, NONLINEAR_SLOPES[n], 0.4, _STABLE_CLUSTERING)
+    if slope is None and (rough := plane_slope(drawable(rows), nonlinear_floor(n))):
+        return replace(finding, measured=f"{rough.value:.2f} if unresolved points count")
+    return finding
 
 
 def _judge_slope(slope: Slope | None, published: float, tolerance: float, ceiling: float = np.inf) -> Finding:

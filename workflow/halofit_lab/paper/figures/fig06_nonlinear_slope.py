@@ -1,5 +1,7 @@
 """Figure 6: the small-scale slope against the spectral index."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -15,7 +17,7 @@ from halofit_lab.paper.style import BLUE, GREEN, GREY, VERMILION
 
 AXES = {"x": "n", "y": "gamma in Delta^2 ~ k^gamma"}
 
-_LINES = {
+_LINES: dict[str, dict[str, Any]] = {
     "stable_clustering": {"label": "stable clustering", "color": "black"},
     "ma_fry_beta_0": {"label": r"Ma & Fry: $\epsilon=0.4$, $\beta_0$ as marked", "color": GREY, "ls": "-.", "lw": 0.7},
     "ma_fry_epsilon": {"label": r"Ma & Fry: $\beta_0=0.25$, $\epsilon$ as marked", "color": GREEN, "ls": ":"},

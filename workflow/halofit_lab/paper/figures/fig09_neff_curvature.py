@@ -32,7 +32,8 @@ def draw(table: pd.DataFrame) -> Figure:
             rows = pick(table, model=model)
             axes.plot(rows.sigma, rows[column], color=colour, ls=dashes, lw=1.2, label=model)
         axes.axvline(1, color=GREY, lw=0.5)
-        axes.set(xscale="log", xlim=(0.03, 10), ylabel=label)
+        axes.set(xscale="log", xlim=(0.03, 5), ylabel=label)
+        drawing.tick_decades(axes.xaxis)
     grid[0, 0].legend(loc="lower left")
     grid[1, 0].set_xlabel(r"Gaussian-filtered $\sigma(R)$")
     return figure

@@ -12,9 +12,9 @@ from halofit_lab.paper.style import TWO_COLUMNS
 AXES = {"k_sigma": "in h/Mpc"}
 
 _MAPS = {
-    "k_sigma": (r"$k_\sigma$ [$h\,\mathrm{Mpc}^{-1}$]", (0.15, 0.2, 0.25, 0.3, 0.4, 0.6, 1, 2)),
-    "n_eff": (r"$n_\mathrm{eff}$", (-2.4, -2.1, -1.8, -1.5, -1.2, -0.9, -0.6)),
-    "curvature": ("$C$", (0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55)),
+    "k_sigma": (r"$k_\sigma$ [$h\,\mathrm{Mpc}^{-1}$]", (0.23, 0.26, 0.3, 0.35, 0.4, 0.5, 0.7, 1)),
+    "n_eff": (r"$n_\mathrm{eff}$", (-2.2, -2, -1.8, -1.6, -1.4, -1.2, -1, -0.8)),
+    "curvature": ("$C$", (0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55)),
 }
 
 

@@ -40,12 +40,13 @@ def draw(table: pd.DataFrame) -> Figure:
     figure, grid = drawing.new_figure(ONE_COLUMN, 5.4, 2, sharex=True)
     for axes, (name, panel) in zip(grid.flat, table.groupby("panel"), strict=True):
         axes.set(xscale="log", xlim=(_K[0], _K[-1]), ylim=(0.3, 1.7), ylabel=r"$P_\mathrm{NL}/P_\mathrm{L}$")
+        drawing.tick_decades(axes.xaxis)
         drawing.label_panel(axes, name)
         for model, (offset, colour, marker, _) in _LOOKS.items():
             rows = pick(panel, model=model).assign(y=lambda rows, offset=offset: offset * rows.y, resolved=True)
             drawing.draw_curves(axes, rows)
             drawing.draw_points(axes, pick(rows, series="one_loop"), colour, marker)
-    grid[1, 0].set_xlabel(K_LABEL)
+    grid[1, 0].set(xlabel=K_LABEL, xticks=(0.01, 0.02, 0.05, 0.1, 0.2, 0.5))
     keys = [drawing.point_key(label, colour, marker) for _, colour, marker, label in _LOOKS.values()]
     drawing.add_legend(figure, [*keys, *drawing.curve_keys(table.series)], 2)
     return figure

@@ -22,7 +22,7 @@ AXES = {
     "y": "Delta^2 / linear Delta^2 in the panel boost, else measured / halofit",
 }
 
-_K_OVER_K0 = np.geomspace(0.05, 200, 120)
+_K_OVER_K0 = np.geomspace(0.05, 150, 120)
 
 
 def power_law_table(results: Results, family: str, epochs: Sequence[float] | None = None) -> pd.DataFrame:
@@ -61,12 +61,12 @@ def draw(table: pd.DataFrame) -> Figure:
     colours = epoch_colours(measured.a.round(1))
     for n, (top, *lower) in zip(INDICES, grid.T, strict=True):
         column = pick(table, model=index_label(n))
-        drawing.log_axes(top, title=index_label(n), xlabel="$k/k_0$", xlim=(0.05, 200 if n > -2 else 100))
+        drawing.log_axes(top, title=index_label(n), xlabel="$k/k_0$", xlim=(_K_OVER_K0[0], _K_OVER_K0[-1]))
         top.set_ylim({-2: (0.5, 30), -1.5: (0.3, 20), -1: (0.1, 10), 0: (0.01, 3)}[n])
         drawing.draw_curves(top, column)
         for axes in lower:
             ratios = measured.y[measured.resolved & (measured.panel != "boost")]
-            drawing.ratio_axes(axes, ratios, xlim=(0.01, 3e4), xticks=(0.1, 10, 1e3))
+            drawing.ratio_axes(axes, ratios, xlim=(0.01, 1e4), xticks=(0.1, 10, 1e3))
             axes.tick_params(labelleft=n == INDICES[0])
         lower[0].tick_params(labelbottom=False)
         lower[1].set_xlabel(r"measured $\Delta^2_\mathrm{NL}$")
