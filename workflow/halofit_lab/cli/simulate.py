@@ -1,6 +1,7 @@
 """`halofit-lab simulate`: evolve a snapshot under gravity."""
 
 import argparse
+import gc
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -28,9 +29,13 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str]) -> int:
     options = _parser().parse_args(argv)
     # Imported late, so that --help and usage errors are instant.
+    gc.disable()  # Searching a fresh import of numba for garbage, now and at exit, costs a fifth of a second.
     from tqdm import tqdm
 
     from halofit_lab.evolve import evolve
+
+    gc.freeze()
+    gc.enable()
 
     pause = 0.2 if sys.stderr.isatty() else _SECONDS_BETWEEN_LOG_LINES
     with tqdm(

@@ -8,6 +8,8 @@ from typing import Any
 
 import numba
 from numba import types
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 # numba notices only a change to a kernel's own file, but ours inline code from their neighbours.
@@ -19,10 +21,21 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nn
 _INTERNAL: dict[str, Any] = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
+class _QuickCache(FunctionCache):
+    """numba's own cache first imports all that compiling needs, SciPy included, which is half of the start-up time."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def threaded(function: Callable[..., Any]) -> Any:
     """Compile an entry point whose `prange` runs on threads, and cache it on disk."""
     function.__qualname__ += f"_{_KERNEL_DIGEST.hexdigest()[:8]}"
-    return numba.njit(parallel=True, cache=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(parallel=True, **_OPTIONS)(function)
+    dispatcher._cache = _QuickCache(function)
+    return dispatcher
 
 
 def kernel(function: Callable[..., Any]) -> Any:

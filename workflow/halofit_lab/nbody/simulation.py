@@ -110,9 +110,12 @@ class Simulation:
             self._close_long_step(timeline.closing_kicks(tick))
 
     def snapshot(self, like: Snapshot) -> Snapshot:
-        """The state between long steps, in the particle order, box and units of the initial conditions."""
+        """The state between long steps, in the particle order, box and units of the initial conditions.
+
+        It borrows the solver's spare arrays, so it holds only until the next step.
+        """
         particles, a = self.particles, self.clock.a
-        positions, velocities = np.empty_like(particles.momenta), np.empty_like(particles.momenta)
+        positions, velocities = self._spare.positions.view(np.float32), self._spare.momenta
         for axis in range(3):
             positions[particles.origins, axis] = particles.positions[:, axis] * (like.box / STEPS_PER_BOX)
             velocities[particles.origins, axis] = particles.momenta[:, axis] * (HUBBLE_KM_S * like.box / a**1.5)
