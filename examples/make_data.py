@@ -32,7 +32,7 @@ def main() -> None:
     np.savetxt(HERE / "linear.txt", np.column_stack([k, RUN.spectrum.power(k)]), "%.6e", header=header)
 
     with TemporaryDirectory() as folder:
-        shutil.copy(simulate(replace(RUN, side=24), Path(folder))[-1], HERE / "snapshots" / "snapshot.hdf5")
+        shutil.copy(simulate(replace(RUN, side=28, box=100.0), Path(folder))[-1], HERE / "snapshots" / "snapshot.hdf5")
         epochs = []
         for a, snapshot in zip(RUN.outputs, simulate(RUN, Path(folder)), strict=True):
             power = measure_snapshot(snapshot, bins="unit").power

@@ -3,7 +3,7 @@ library: []  # Remove this line to compare it with a refit to the paper's 24 run
 
 sources:
   my_snapshot:
-    label: ΛCDM, 24³ particles
+    label: ΛCDM, 28³ particles
     use: compare
     snapshots: [snapshot.hdf5]
     omega_m: 0.3

@@ -57,6 +57,7 @@ def test_the_resolved_range_does_not_depend_on_the_correction():
         (0.2, 1, 1, False),  # where a grid's correction would be as large as the signal.
         (0.9, 1, 0.01, False),  # A quiet glass that no longer grows as a fluid,
         (0.9, 30, 0.01, True),  # until it has clustered.
+        (2, 7, 1, False),  # Clustered, but a seventh of it would be subtracted.
         (8, 1000, 1, False),  # Softened.
     ],
 )

@@ -29,7 +29,7 @@ def test_the_output_of_measure_is_a_source_with_the_same_rows(tmp_path, direct):
 def test_a_list_of_positions_needs_its_box_unit_and_redshift(tmp_path, direct):
     np.save(tmp_path / "kpc.npy", 1000 * read_snapshot(EXAMPLES / SNAPSHOT).positions)
     entry = LINEAR | {"snapshots": [str(tmp_path / "kpc.npy")]}
-    for key, value in {"box": 128000.0, "length_unit": "kpc/h", "z": [0.0]}.items():
+    for key, value in {"box": 100000.0, "length_unit": "kpc/h", "z": [0.0]}.items():
         with pytest.raises(InputError, match=f"`{key}`"):
             check_source("mine", entry)
         entry[key] = value
