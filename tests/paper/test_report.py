@@ -57,7 +57,7 @@ def folder(tmp_path_factory):
     for name in FIGURES:
         (folder / "figures" / f"{name}.png").write_bytes(name.encode())
     table.main(runs=runs, results=folder)
-    texts = dict.fromkeys(("claim", "paper", "measured", "range"), ("k < 1",) * 3)
+    texts = dict.fromkeys(("claim", "paper", "measured", "range"), ("k < 1; <script>. Also (this): that",) * 3)
     verdicts = ["reproduced", "not resolved", "not resolved"]
     write_csv(folder / "claims.csv", {"id": ["C1", "C2", "C3"], **texts, "verdict": verdicts})
     provenance = {"preset": "smoke", "from_archive": False, "versions": {"numpy": "9.8.7"}, "fingerprints": {}}

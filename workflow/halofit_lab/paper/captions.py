@@ -41,7 +41,8 @@ CAPTIONS = {
         "The small-scale slope",
         "The slope γ of Δ² against k, converted from a line fitted on the HKLM plane above Δ² = 50 (n = −2) or 100. "
         "Errors are the formal ones of that line. A hollow point rests on unresolved scales, and an n without a point "
-        "never reaches that power above the noise. The curves are stable clustering and the halo model of Ma & Fry.",
+        "never reaches that power above the noise. Crosses are the paper's values."
+        " The curves are stable clustering and the halo model of Ma & Fry (2000).",
     ),
     "fig07_hklm_low_density": (
         "Low-density runs on the HKLM plane",
@@ -79,7 +80,11 @@ CAPTIONS = {
         "Nonlinear over linear power for EBW spectra at Ω = 1. The curves for σ₈ = 1 are halved, to part them from "
         "those for σ₈ = 0.5. One-loop theory holds only while the ratio stays near its large-scale value.",
     ),
-    "table1": ("Scale-free runs", "Columns that end in _paper are the values of Smith et al. (2003)."),
+    "table1": (
+        "Scale-free runs",
+        "Columns that end in “paper” are from Smith et al. (2003). Our steps are the long ones, which dense regions "
+        "subdivide.",
+    ),
     "table2": ("Low-density power-law runs", "Densities and the amplitude at the box scale refer to a = 1."),
     "table3": ("CDM runs", "The paper took these from Jenkins et al. (1998), and gives no steps or energy errors."),
     "table4": ("Spectral parameters of the CDM models", "For the large boxes at z = 0; k_sigma is in h/Mpc."),

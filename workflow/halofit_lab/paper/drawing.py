@@ -76,14 +76,14 @@ def draw_curves(axes: Axes, rows: pd.DataFrame, **overrides: Any) -> None:
         axes.plot(line.x.to_numpy(), line.y.to_numpy(), **(CURVES[series] | overrides))
 
 
-def draw_offset_models(axes: Axes, table: pd.DataFrame, offsets: Mapping[str, float]) -> None:
+def draw_offset_models(axes: Axes, table: pd.DataFrame, offsets: Mapping[str, float], *, errors: bool = False) -> None:
     """Each model's points and curves, multiplied by its offset, under a legend that states it."""
     keys = []
     for (model, offset), colour, marker in zip(offsets.items(), COLOURS, MARKERS, strict=False):
         rows = table[table.model == model]
-        rows = rows.assign(y=rows.y * offset)
+        rows = rows.assign(y=rows.y * offset, error=rows.error * offset)
         draw_curves(axes, rows)
-        draw_points(axes, rows[rows.run != ""], colour, marker)
+        draw_points(axes, rows[rows.run != ""], colour, marker, errors=errors, size=2.3)
         keys.append(point_key(model if offset == 1 else f"{model} (×{offset:g})", colour, marker))
     axes.legend(handles=keys, loc="upper left", handlelength=1)
     shade_unresolved(axes, table[table.run != ""])

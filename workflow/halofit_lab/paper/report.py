@@ -38,7 +38,7 @@ def report_page(folder: Path, runs: Sequence[Run], sources: Sequence[str], prove
     fit = read_coefficients(folder / "fit" / "coefficients.json")[1]
     # Escaping is on, so that users' labels stay text.
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters |= {"cell": _cell, "percent": _percent, "embedded": _embedded}
+    environment.filters |= {"cell": _cell, "percent": "{:.1%}".format, "embedded": _embedded}
     template = environment.from_string(files("halofit_lab.paper").joinpath("report.html.j2").read_text("utf-8"))
     return template.render(
         claims=claims.to_dict("records"),
@@ -65,8 +65,8 @@ def _diagnostics_row(folder: Path, run: Run, fit: Mapping[str, Any]) -> dict[str
     rms = fit["rms_by_run"].get(run.name, {})
     return {name: facts[name] for name in _DIAGNOSTICS} | {
         "points_fitted": fit["points"].get(run.name, 0),
-        "rms_published": _percent(rms.get("smith03")),
-        "rms_refitted": _percent(rms.get("fitted")),
+        "rms_published_pct": _in_percent(rms.get("smith03")),
+        "rms_refitted_pct": _in_percent(rms.get("fitted")),
     }
 
 
@@ -74,8 +74,8 @@ def _embedded(image: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(image.read_bytes()).decode()
 
 
-def _percent(fraction: float | None) -> str:
-    return "–" if fraction is None else f"{fraction:.1%}"
+def _in_percent(fraction: float | None) -> float:
+    return math.nan if fraction is None else round(100 * fraction, 1)
 
 
 def _cell(value: Any) -> str:

@@ -46,13 +46,13 @@ CURVES: dict[str, dict[str, Any]] = {
     "appendix_b_refit": {"label": "Appendix B, refitted", "color": VERMILION, "ls": (0, (5, 1, 1, 1)), "zorder": 4},
     "halo_model": {"label": "halo model (PS00-like)", "color": "0.68", "lw": 2.4, "zorder": 1.5},
     "shot_noise": {"label": "shot noise", "color": "black", "ls": ":"},
-    "glass_noise": {"label": "our glass", "color": "black", "lw": 0.8},
+    "glass_noise": {"label": "glass, as subtracted", "color": "black", "lw": 0.8},
     "glass_formula": {"label": "glass, published", "color": VERMILION, "ls": "-.", "lw": 0.8},
 }
 
 K_LABEL = r"$k$ [$h\,\mathrm{Mpc}^{-1}$]"
 DELTA2_LABEL = r"$\Delta^2(k)$"
-RATIO_LABELS = {"over_published": "measured / published", "over_refitted": "measured / refitted"}
+RATIO_LABELS = {"over_published": "data / published", "over_refitted": "data / refitted"}
 
 
 def redshift_text(a: float) -> str:

@@ -39,7 +39,7 @@ def draw(table: pd.DataFrame) -> Figure:
     figure, grid = drawing.new_figure(TWO_COLUMNS, 5.2, 1, 2, sharey=True)
     for axes, size in zip(grid.flat, _SIZES, strict=True):
         drawing.log_axes(axes, title=f"{size} boxes", xlabel=K_LABEL, xlim=(_K[0], _K[-1]), ylim=(1e-3, 1e7))
-        drawing.draw_offset_models(axes, pick(table, panel=size), _OFFSETS)
+        drawing.draw_offset_models(axes, pick(table, panel=size), _OFFSETS, errors=True)
     grid[0, 0].set_ylabel(DELTA2_LABEL)
     drawing.add_legend(figure, [*drawing.curve_keys(table.series), *drawing.unresolved_keys()], 4)
     return figure

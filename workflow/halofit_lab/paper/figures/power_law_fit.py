@@ -62,7 +62,9 @@ def draw(table: pd.DataFrame) -> Figure:
     for n, (top, *lower) in zip(INDICES, grid.T, strict=True):
         column = pick(table, model=index_label(n))
         drawing.log_axes(top, title=index_label(n), xlabel="$k/k_0$", xlim=(_K_OVER_K0[0], _K_OVER_K0[-1]))
-        top.set_ylim({-2: (0.5, 30), -1.5: (0.3, 20), -1: (0.1, 10), 0: (0.01, 3)}[n])
+        top.set_ylim({-2: (0.5, 30), -1.5: (0.3, 20), -1: (0.2, 3), 0: (0.01, 3)}[n])
+        if n == -1:  # Less than two decades.
+            top.set_yticks((0.2, 0.5, 1, 2))
         drawing.draw_curves(top, column)
         for axes in lower:
             ratios = measured.y[measured.resolved & (measured.panel != "boost")]
@@ -73,7 +75,7 @@ def draw(table: pd.DataFrame) -> Figure:
         for panel, axes in zip(("boost", *RATIO_LABELS), (top, *lower), strict=True):
             rows = pick(measured, model=index_label(n), panel=panel)
             for (load, a), output in rows.groupby(["series", rows.a.round(1)]):
-                drawing.draw_points(axes, output, colours[a], markers[load])
+                drawing.draw_points(axes, output, colours[a], markers[load], size=2.1)
             drawing.shade_unresolved(axes, rows)
 
     for axes, label in zip(
@@ -81,7 +83,7 @@ def draw(table: pd.DataFrame) -> Figure:
     ):
         axes.set_ylabel(label)
     if colours:
-        drawing.add_epoch_bar(figure, grid, colours, "scale factor $a$, to one decimal", [f"{a:g}" for a in colours])
+        drawing.add_epoch_bar(figure, grid, colours, "scale factor $a$, to one decimal", [f"{a:.1f}" for a in colours])
     keys = [drawing.point_key(f"{load} start", marker=marker) for load, marker in markers.items()]
     drawing.add_legend(figure, [*keys, *drawing.curve_keys(table.series), *drawing.unresolved_keys()], 4)
     return figure

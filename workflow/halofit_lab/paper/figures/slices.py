@@ -26,7 +26,7 @@ def slice_table(results: Results, figure: str) -> pd.DataFrame:
 
 def draw(table: pd.DataFrame) -> Figure:
     figure, grid = drawing.new_figure(6.4, 8.8, 3, 2, sharex=True, sharey=True)
-    shading = SymLogNorm(linthresh=3, vmin=0, vmax=100)
+    shading = SymLogNorm(linthresh=3, vmin=0, vmax=30)
     for axes, (label, a, density) in zip(grid.T.flat, table.itertuples(index=False), strict=True):
         axes.set(xlim=(0, 1), ylim=(0, 1), aspect=1, xlabel="$x/L$", ylabel="$y/L$")
         axes.set_title(f"{label}, a = {a:g}", parse_math=False)
@@ -35,6 +35,6 @@ def draw(table: pd.DataFrame) -> Figure:
             drawing.mark_absent(axes)
         else:
             axes.imshow(density.T, cmap="Greys", norm=shading, origin="lower", extent=(0, 1, 0, 1))
-    ticks: dict[float, str] = {density: str(density) for density in (0, 1, 3, 10, 30, 100)}
+    ticks: dict[float, str] = {density: str(density) for density in (0, 1, 3, 10, 30)}
     drawing.add_colour_bar(figure, grid, ScalarMappable(shading, "Greys"), "projected density / mean", ticks)
     return figure
