@@ -56,14 +56,20 @@ def pylians(positions, mesh, threads):
     return result.Pk[:, 0]
 
 
-def best_time(estimate, positions, mesh, threads, repeats):
+def best_times(estimate, positions, mesh, threads, repeats):
+    """The least wall and CPU seconds, and the power."""
     estimate(positions[:10_000], 32, threads)  # Compiling is not timed.
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        wall, cpu = time.perf_counter(), time.process_time()
         power = estimate(positions, mesh, threads)
-        times.append(time.perf_counter() - start)
-    return min(times), power
+        times.append((time.perf_counter() - wall, time.process_time() - cpu))
+    return np.min(times, axis=0), power
+
+
+def report(name, times, our_times, remark=""):
+    columns = "".join(f"{seconds:8.2f}{ratio:8.1f}" for seconds, ratio in zip(times, times / our_times, strict=True))
+    print(f"{name:<14}{columns}   {remark}".rstrip(), flush=True)
 
 
 def main():
@@ -78,18 +84,17 @@ def main():
         parser.exit(1, "The peers are missing: pip install '.[benchmarks]'\n")
 
     positions = clustered_particles(args.side**3, np.random.default_rng(1))
-    run = partial(best_time, positions=positions, mesh=args.mesh, threads=args.threads, repeats=args.repeats)
+    run = partial(best_times, positions=positions, mesh=args.mesh, threads=args.threads, repeats=args.repeats)
     print(f"{args.side}^3 particles, {args.mesh}^3 mesh, {args.threads} threads, best of {args.repeats}")
-    print(f"{'code':<14}{'seconds':>8}{'/ ours':>8}   largest difference in P below half Nyquist")
-    seconds, power = run(partial(ours, interlace=args.interlace))
-    print(f"{'halofit-lab':<14}{seconds:8.2f}{1:8.1f}", flush=True)
+    print(f"{'code':<14}{'wall s':>8}{'/ ours':>8}{'CPU s':>8}{'/ ours':>8}")
+    our_times, power = run(partial(ours, interlace=args.interlace))
+    report("halofit-lab", our_times, our_times)
+    times, peer_power = run(partial(abacus, interlace=args.interlace))
     shells = args.mesh // 4 - 1
-    peer_seconds, peer_power = run(partial(abacus, interlace=args.interlace))
     difference = np.abs(peer_power[:shells] / power[:shells] - 1).max()
-    print(f"{'abacusutils':<14}{peer_seconds:8.2f}{peer_seconds / seconds:8.1f}   {difference:.2%}", flush=True)
+    report("abacusutils", times, our_times, f"P agrees to {difference:.2%} below half the Nyquist wavenumber")
     if not args.interlace:
-        peer_seconds, _ = run(pylians)
-        print(f"{'Pylians':<14}{peer_seconds:8.2f}{peer_seconds / seconds:8.1f}   (its shells start at whole modes)")
+        report("Pylians", run(pylians)[0], our_times)  # Its shells start at whole modes, so P is not compared.
 
 
 if __name__ == "__main__":
