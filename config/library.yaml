@@ -1,7 +1,8 @@
 # The 24 simulations of Smith et al. (2003), from its Tables 1 to 4. Amplitudes and densities refer to a = 1.
 # A seed is the run's position in this file, except that each grid run takes the seed of its glass partner.
 runs:
-  # Table 1: scale-free runs. The n = -2 glass run has two extra outputs, 0.45 and 0.55, for figures 1, 3 and 4.
+  # Table 1: scale-free runs. The n = -2 glass run has three extra outputs: 0.45 and 0.55 for figures 1, 3 and 4,
+  # and 0.54, its last epoch under the limit on missing variance.
   eds_n-2_glass:
     label: EdS, n = −2, glass
     family: scale_free
@@ -12,7 +13,7 @@ runs:
     load: glass
     seed: 1
     softening: 0.064
-    outputs: [0.025, 0.1, 0.2, 0.3, 0.4, 0.45, 0.5, 0.55, 0.6, 0.62]
+    outputs: [0.025, 0.1, 0.2, 0.3, 0.4, 0.45, 0.5, 0.54, 0.55, 0.6, 0.62]
     published: {a_initial: 0.025, a_final: 0.62, steps: 831, energy_error_pct: 0.04, eps_over_L: 0.00025}
   eds_n-2_grid:
     label: EdS, n = −2, grid
