@@ -30,12 +30,12 @@ def test_assignment_matches_plain_numpy_with_particles_on_the_edges(size, fold, 
         assert mesh.sum(dtype=float) == pytest.approx(masses.sum(dtype=float), rel=1e-6)
 
 
-@pytest.mark.parametrize(("mesh", "grid"), [(32, None), (27, None), (32, 8)])
-def test_every_bin_of_every_fold_matches_direct_sums_over_the_same_modes(mesh, grid):
+@pytest.mark.parametrize(("mesh", "grid", "last_fold"), [(32, None, 8), (27, None, 16), (32, 8, 4)])
+def test_every_bin_of_every_fold_matches_direct_sums_over_the_same_modes(mesh, grid, last_fold):
     positions = lattice(grid, BOX, 0.2) if grid else clumps(512, BOX)
     masses = np.random.default_rng(1).uniform(1, 5, 512)
     power = measure_power(stream_of(positions, masses), BOX, mesh=mesh, lattice=grid)
-    assert power.fold.max() == (4 if grid else 8)  # Folded 8 times, the grid has only Bragg modes left.
+    assert power.fold.max() == last_fold  # Folded 8 times, the grid has only Bragg modes left.
     np.testing.assert_allclose(power.k_lo[1:][np.diff(power.fold) > 0], power.k_hi[:-1][np.diff(power.fold) > 0])
     for row, fold in enumerate(power.fold):
         modes = fold * all_modes(8)
