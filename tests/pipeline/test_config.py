@@ -117,6 +117,8 @@ BOMB = "a: &a [x, x]\n" + "".join(f"k{i}: &a{'a' * (i + 1)} [{('*a' + 'a' * i + 
         ("library: []", "preset: laptpo", r"Did you mean laptop\?"),
         ("library: []", "engine: gadget4", "gadget4.binary is not set"),
         ("library: []", "particles_per_side: 262144", "at most 1024"),
+        ("    box", "\tbox", "line 7.*both tabs and spaces"),
+        pytest.param(RUN, "\n", "is empty", id="empty"),
         pytest.param(RUN, "just words", "not a config", id="words"),
         pytest.param(RUN, "a: " + "[" * 100_000, "nest", id="deep"),
         pytest.param(RUN, "a: &a [*a]", "nested deeper", id="recursive"),

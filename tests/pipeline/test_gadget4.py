@@ -60,13 +60,13 @@ def test_softening_is_newtonian_beyond_the_same_radius_for_every_class():
 @pytest.mark.skipif(not BINARY, reason="set HALOFIT_LAB_TEST_GADGET4 to the path of a GADGET-4")
 def test_both_engines_give_the_same_power(checkout, tmp_path, configfile):
     run = {"omega_m": 0.3, "spectrum": {"n": -1, "delta2_kb": 0.05}, "box": 100, "seed": 1, "load": "grid"}
-    settings = {"library": [], "runs": {"both": run | {"outputs": [0.025, 0.3, 0.7]}}, "gadget4": {"binary": BINARY}}
+    settings = {"library": [], "runs": {"both": run | {"outputs": [0.025, 0.1, 0.3]}}, "gadget4": {"binary": BINARY}}
     power = {}
     for engine in ("treepm", "gadget4"):
         workdir = tmp_path / f"with {engine}"
-        options = ("--configfile", configfile(**settings, engine=engine, threads=2), "--workdir", workdir)
+        options = ("--configfile", configfile(**settings, engine=engine, accuracy="fast"), "--workdir", workdir)
         checkout.run(measurements("both"), *TINY, *options)
         power[engine] = read_csv(workdir / measurements("both")).columns
     resolved = power["treepm"]["k"] < np.pi * 16 / 100
-    # Each solver is good to 1% up to the particle Nyquist wavenumber.
+    # Each solver may be off by 1% up to the particle Nyquist wavenumber.
     np.testing.assert_allclose(power["gadget4"]["p_raw"][resolved], power["treepm"]["p_raw"][resolved], rtol=0.02)

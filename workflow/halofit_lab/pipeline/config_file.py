@@ -1,6 +1,7 @@
 """Reading one YAML or JSON config file. Scalars stay text, for the schema to give them their types."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,10 @@ _NULL, _MERGE = "tag:yaml.org,2002:null", "tag:yaml.org,2002:merge"
 
 
 def read_config_file(path: Path) -> dict[str, Any]:
-    text = _plain_indentation(read_text(path, MAX_BYTES))
+    text = read_text(path, MAX_BYTES)
+    if not text.strip():
+        raise InputError(f"{path} is empty. Save your settings in it, or leave it out.")
+    text = _plain_indentation(text)
     try:
         _limit_nesting(text)
         root = yaml.compose(text, _Loader)
@@ -26,6 +30,8 @@ def read_config_file(path: Path) -> dict[str, Any]:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         advice = error.note or "Check the indentation, and quote text that has any of : # [ { * &."
+        if re.match(r" *\t", text.split("\n")[min(line - 1, text.count("\n"))]):
+            advice = "The file is indented with both tabs and spaces. Use only one of them."
         raise InputError(f"{path}, line {line}: {error.problem}. {advice}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} has a character that YAML does not allow. Save it as plain text.") from None
