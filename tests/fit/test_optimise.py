@@ -46,7 +46,7 @@ def test_noise_is_averaged_away_and_its_size_is_found():
     exact = drawn_library(shifted(0))
     noise = np.random.default_rng(0).normal(0, 0.1, len(exact))
     fit = fit_coefficients(exact.assign(delta2=exact["delta2"] * np.exp(noise)))
-    assert fit.error_scale == pytest.approx(0.1 / 0.05, rel=0.1)
+    assert fit.error_scale == pytest.approx(6 * 0.1 / 0.05, rel=0.1)
     assert rms_error(model_delta2(exact, fit.coefficients), exact["delta2"]) < 2 * 0.1 * np.sqrt(31 / len(exact))
 
 

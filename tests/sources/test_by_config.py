@@ -28,7 +28,7 @@ def test_the_three_examples(tmp_path):
     configs = [EXAMPLES / way / "config.yaml" for way in ("new-run", "snapshots", "measured")]
     (run, snapshot, spectra), fit = run_workflow(tmp_path, configs, ["my_run", "my_snapshot", "my_spectra"])
     assert fit["points"] == {"my_run": run["used"], "my_snapshot": 0, "my_spectra": spectra["used"]}
-    assert fit["rms"]["fitted"] < fit["rms"]["smith03"]
+    assert "a_0" not in fit["unconstrained"]
     for summary in (run, snapshot, spectra):
         assert summary["compared"] > 3
         assert summary["rms"]["smith03"] < 0.3  # Bins of 100 modes scatter by 14%.

@@ -15,6 +15,9 @@ from halofit_lab.models.coefficients import NAMES, SMITH03, Coefficients
 
 Residuals = Callable[[Coefficients], FloatArray]
 
+# Misfits are shared by the six bins of an octave and by about six epochs of a run. Counted as independent, they
+# would drive the weakly constrained terms far enough to spoil the formula beyond the data.
+_SHARED_ERROR_FACTOR = 6.0
 _LEAST_ERROR_SCALE = 0.1  # Smooth data earn more trust than the weights give them, but never better than 0.5% a bin.
 
 
@@ -22,7 +25,7 @@ _LEAST_ERROR_SCALE = 0.1  # Smooth data earn more trust than the weights give th
 class Fit:
     coefficients: Coefficients
     unconstrained: tuple[str, ...]  # These keep their published values.
-    error_scale: float  # The scatter about the fit, in units of the errors that the weights stand for.
+    error_scale: float  # What the errors that the weights stand for were multiplied by.
 
 
 def fit_coefficients(points: pd.DataFrame) -> Fit:
@@ -35,13 +38,13 @@ def fit_coefficients(points: pd.DataFrame) -> Fit:
     def residuals(coefficients: Coefficients) -> FloatArray:
         return root_weight * (np.log(model_delta2(columns, coefficients)) - ln_measured)
 
-    # The first pass finds how well the formula can follow these data, which sets their say against the priors.
-    first = _minimise(residuals, 1.0)
-    spare = len(points) - (len(NAMES) - len(first.unconstrained))
+    # How closely the formula can follow these data, if barely held back, sets their say against the priors.
+    spare = len(points) - len(_constrained(residuals, _LEAST_ERROR_SCALE))
     if spare < 10:
-        return first
-    scatter = np.sqrt(np.sum(residuals(first.coefficients) ** 2) / spare)
-    return _minimise(residuals, max(float(scatter), _LEAST_ERROR_SCALE))
+        return _minimise(residuals, 1.0)
+    closest = _minimise(residuals, _LEAST_ERROR_SCALE)
+    scatter = float(np.sqrt(np.sum(residuals(closest.coefficients) ** 2) / spare))
+    return _minimise(residuals, max(_SHARED_ERROR_FACTOR * scatter, _LEAST_ERROR_SCALE))
 
 
 def _minimise(residuals: Residuals, error_scale: float) -> Fit:
@@ -57,7 +60,7 @@ def _minimise(residuals: Residuals, error_scale: float) -> Fit:
 
     start = lmfit.create_params(**dict.fromkeys(free, 0.0))
     with np.errstate(all="ignore"):  # The optimiser backs away from a trial step that overflows.
-        result = lmfit.minimize(objective, start, "least_squares", nan_policy="propagate", ftol=1e-12, max_nfev=20000)
+        result = lmfit.minimize(objective, start, "least_squares", nan_policy="propagate", ftol=1e-10, max_nfev=50000)
     if not result.success:
         raise InputError(
             "the fit does not converge. Check each source's units and linear spectrum with `use: compare`."
