@@ -8,7 +8,7 @@ import pytest
 
 from halofit_lab.cli.main import main
 from halofit_lab.io.csv_output import read_csv
-from measure.writers import expected_shells, write_binary, write_hdf5, write_npy
+from measure.writers import expected_shells, write_binary, write_npy
 
 
 @pytest.fixture(autouse=True)
@@ -74,10 +74,12 @@ def test_a_failure_is_one_line_and_writes_nothing(tmp_path, capsys, arguments, m
 
 
 def test_the_commands_in_the_manual_run(tmp_path):
-    write_hdf5(tmp_path / "snapshot_004", "gadget4")
     (tmp_path / "snapdir_004").mkdir()
     write_binary(tmp_path / "snapdir_004" / "snap_004", files=2)
     write_npy(tmp_path / "positions")
-    manual = (Path(__file__).parents[2] / "docs" / "measure.md").read_text(encoding="utf-8")
+    repository = Path(__file__).parents[2]
+    (tmp_path / "examples").symlink_to(repository / "examples")
+    manual = (repository / "docs" / "measure.md").read_text(encoding="utf-8")
+    manual = manual.replace("SNAPSHOT", "snapdir_004/snap_004").replace("POSITIONS", "positions.npy")
     commands = [shlex.split(line)[1:] for line in manual.splitlines() if line.startswith("halofit-lab measure")]
     assert [main(command) for command in commands] == [0, 0, 0]

@@ -60,9 +60,14 @@ def test_any_count_with_particles_on_the_edges_and_on_top_of_each_other(seed):
     positions = rng.random((rng.integers(512, 3000), 3))
     positions[:100] = rng.choice([0.0, 1.0, -1e-9, 0.5, 1.25], size=(100, 3))
     positions[100:400] = rng.random(3)
-    error, size = errors_against_ewald(positions)
-    # The pile's own force on the mesh, which should be zero, is most of this error.
-    assert np.sqrt(np.mean(error**2) / np.mean(size**2)) < 0.02
+    gravity, _, long, short, _ = fields(positions)
+    exact, _ = ewald(positions, range(99, 512), gravity.spline_radius)
+    error = np.linalg.norm((long + short)[99:512, :3] - exact, axis=1)
+    in_pile = (positions[99:512] == positions[100]).all(axis=1)
+    assert np.linalg.norm(error[~in_pile]) < 0.005 * np.linalg.norm(exact[~in_pile])
+    # The mesh gives a point mass a force on itself, which has nothing to do with the size of the true force.
+    pull_at_cutoff = 300 / len(positions) / (4 * np.pi * gravity.cutoff**2)
+    assert error[in_pile].max() < 0.03 * pull_at_cutoff
 
 
 @pytest.mark.parametrize("early", [False, True])
