@@ -77,6 +77,7 @@ def checked_config(options: argparse.Namespace, entries: Sequence[str]) -> dict[
 def run_snakemake(options: argparse.Namespace, entries: Sequence[str], others: Sequence[str]) -> int:
     from snakemake.cli import main as snakemake
 
+    logging.raiseExceptions = False  # On a full disk, each line that misses the log file would print a traceback.
     arguments = ["--config", *_with_preset(options, entries), files_override(options.configfile)]
     if not any(map(_NEEDS_DETAIL.match, others)):
         arguments += ["--quiet", "rules", "progress", "host"]
