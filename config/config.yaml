@@ -1,6 +1,7 @@
 # Defaults. The preset overrides them, and your own --configfile overrides both: see README.md in this folder.
 preset: laptop
 from_archive: false
+analysis: paper
 
 library: all
 runs: {}

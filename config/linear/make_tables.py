@@ -17,15 +17,13 @@ class Parameters(NamedTuple):
     sigma_8: float
 
 
-# The corners of the range in Omega_m and sigma_8, and two points inside it. h and n_s vary the shape of the spectrum
+# The corners of the range in Omega_m and sigma_8. h and n_s vary the shape of the spectrum
 # independently of Omega_m. `check` is kept out of the fit.
 COSMOLOGIES = {
     "c1": Parameters(0.25, 0.042, 0.74, 0.99, 0.72),
     "c2": Parameters(0.25, 0.048, 0.68, 0.94, 0.90),
     "c3": Parameters(0.38, 0.047, 0.69, 0.97, 0.72),
     "c4": Parameters(0.38, 0.056, 0.62, 0.95, 0.90),
-    "c5": Parameters(0.29, 0.045, 0.72, 0.98, 0.85),
-    "c6": Parameters(0.34, 0.052, 0.65, 0.93, 0.77),
     "check": Parameters(0.319, 0.049, 0.67, 0.96, 0.82787),
 }
 # In h/Mpc, and densest across the baryon oscillations.

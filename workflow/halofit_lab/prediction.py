@@ -67,7 +67,7 @@ def halofit(
         except InputError as error:
             raise InputError(f"{where}{error}") from None
         result[index, order] = prediction.power
-        for message in prediction.warnings:
+        for message in (*prediction.warnings, *calibration.cosmology_doubts(spectrum, redshift, float(omega_m))):
             warnings.warn(where + message, HalofitWarning, stacklevel=2)
     return result.reshape(p_linear.shape)
 

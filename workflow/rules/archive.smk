@@ -9,9 +9,7 @@ rule archive:
     input:
         expand(rules.collect.output, run=RUNS),
         run_files("measured/{}", SHARED_FILES),
-        run_files("corrected/{}.csv"),
-        rules.fit.output,
-        rules.claims.output,
+        *VERIFIED,
     params:
         step=step("archive", archive_settings(reference=True)),
         files=named_files,

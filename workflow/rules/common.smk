@@ -6,6 +6,7 @@ from pathlib import Path
 
 from snakemake.settings.types import DeploymentMethod
 
+from halofit_lab.calibration.catalogue import CALIBRATION_FIGURES, CONVERGENCE_RUN
 from halofit_lab.errors import InputError
 from halofit_lab.paper.catalogue import FIGURES, SLICES, TABLES
 from halofit_lab.pipeline import recipes
@@ -52,7 +53,7 @@ COMPARE_ONLY = [name for name, run in RUNS.items() if run["use"] == "compare"]
 GLASS_RUNS = [name for name, run in RUNS.items() if run["load"] == "glass"]
 # The estimator is checked on a run that is well clustered by its end.
 CHECKED_RUN = "eds_n-1_glass" if "eds_n-1_glass" in RUNS else next(iter(RUNS), None)
-SHARED_FILES = [GLASS_POWER] * bool(GLASS_RUNS) + [ESTIMATOR_CHECK] * bool(RUNS)
+SHARED_FILES = [GLASS_POWER] * bool(GLASS_RUNS) + [ESTIMATOR_CHECK] * bool(RUNS and config["analysis"] == "paper")
 
 # The interpreter's path stays out of the command's text, where a change to it would rerun every job.
 STEP = (
@@ -149,16 +150,38 @@ def measure_settings(wildcards):
     return {"run": physical_run(name), "slice_epochs": SLICES.get(name, ()), "recipe": recipe, **config["power"]}
 
 
+def measurement_folder(name):
+    return f"{ARCHIVE}/{name}" if name in ARCHIVED else f"{RESULTS}/runs/{name}/measured"
+
+
 def run_measurements(wildcards):
-    fresh = f"{RESULTS}/runs/{wildcards.run}/measured"
-    folder = f"{ARCHIVE}/{wildcards.run}" if wildcards.run in ARCHIVED else fresh
-    return [f"{folder}/{file}" for file in RUN_FILES]
+    return [f"{measurement_folder(wildcards.run)}/{file}" for file in RUN_FILES]
 
 
 def shared_measurement(wildcards):
     users = GLASS_RUNS if wildcards.file == GLASS_POWER else RUNS
     folder = ARCHIVE if set(users) & set(ARCHIVED) else f"{RESULTS}/runs"
     return f"{folder}/{wildcards.file}"
+
+
+def raw_spectra(wildcards):
+    return [f"{measurement_folder(name)}/power.csv" for name in RUNS]
+
+
+def calibration_settings(wildcards):
+    # A table is known by its content, as in `linear_table_files`.
+    keys = {name: recipes.physical_description(config, name) | {"use": run["use"]} for name, run in RUNS.items()}
+    return {"descriptions": list(keys.values())}
+
+
+def calibration_files(wildcards, input, output):
+    tables = {name: run["spectrum"]["table"] for name, run in RUNS.items() if "table" in run["spectrum"]}
+    return [named_files(wildcards, input, output), json.dumps({"tables": tables})]
+
+
+def convergence_files(file):
+    folders = [archive_folder(preset, Path()) for preset in ("laptop", "workstation", "paper")]
+    return [portable(folder / file, Path()) for folder in folders if (folder / CONVERGENCE_RUN).is_dir()]
 
 
 def source_files(wildcards):
@@ -218,4 +241,5 @@ def archive_settings(*, reference):
         "names": list(RUNS),
         "shared": SHARED_FILES,
         "reference": reference,
+        "analysis": config["analysis"],
     }

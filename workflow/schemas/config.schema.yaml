@@ -8,6 +8,9 @@ properties:
   from_archive:
     description: Take the measurements of the preset's runs from the archive instead of simulating them.
     type: boolean
+  analysis:
+    description: What is made from the runs, the paper's fit, figures and verdicts or a modern calibration.
+    enum: [paper, calibration]
   particles_per_side:
     description: The cube root of each run's particle count.
     type: integer

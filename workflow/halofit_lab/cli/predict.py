@@ -45,6 +45,9 @@ def main(argv: Sequence[str]) -> int:
         raise InputError(" ".join([f"{args.table}: {error}", *suspicions])) from None
     power, scale, doubts = prediction
     warnings = [*table.warnings, *_header_warnings(table.header, args.omega_m), *suspicions, *doubts]
+    warnings += model.cosmology_doubts(spectrum, z, args.omega_m)
+    if beyond := np.count_nonzero(k > model.k[1]):
+        warnings.append(f"{beyond} rows lie above k = {model.k[1]:.3g} h/Mpc, where {model.name} is not calibrated.")
     if extrapolated.any():
         warnings.append(
             f"{extrapolated.sum()} of the k asked for lie outside the table ({spectrum.k[0]:.4g} to "

@@ -25,10 +25,13 @@ def main(argv: Sequence[str]) -> int:
     archive = archive_folder(preset, options.workdir).resolve()
     require_reference(archive, names)
     results = (options.workdir / "results" / preset).resolve()
-    if status := run_snakemake(options, _FRESH, [f"results/{preset}/claims.csv"]):
+    targets = ["claims.csv"]
+    if config["analysis"] != "paper":
+        targets = ["fit/coefficients.json", *(f"measured/{name}/power.csv" for name in names)]
+    if status := run_snakemake(options, _FRESH, [f"results/{preset}/{target}" for target in targets]):
         return status
 
-    outcomes = list(compare(Pair(results, archive, names)))
+    outcomes = list(compare(Pair(results, archive, names), config["analysis"]))
     print(f"{'stage':<20}{'quantity':<34}{'largest':>9}{'tolerance':>11}")
     for outcome in outcomes:
         check, mark = outcome.check, "ok" if outcome.passed else "MOVED"

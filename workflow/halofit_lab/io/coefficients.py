@@ -16,6 +16,7 @@ from halofit_lab.models.coefficients import NAMES, Coefficients
 FORMAT_VERSION = 1
 MAX_BYTES = 2**24
 _MAX_MAGNITUDE = 1000
+_RANGES = {field.name for field in fields(Calibration)} - {"name", "coefficients"}
 
 
 def write_coefficients(path: Path, coefficients: Coefficients, extras: Mapping[str, Any] | None = None) -> None:
@@ -62,7 +63,7 @@ def read_calibration(path: Path) -> Calibration:
     stated = extras.get("calibrated", {})
     ranges = {}
     try:
-        for name in {"n_eff", "curvature", "omega_m", "omega_curvature"} & stated.keys():
+        for name in _RANGES & stated.keys():
             low, high = stated[name]
             ranges[name] = float(low), float(high)
     except (AttributeError, TypeError, ValueError, OverflowError):

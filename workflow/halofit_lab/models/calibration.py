@@ -1,7 +1,12 @@
 """A set of coefficients together with the range of spectra and cosmologies that it was fitted to."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from math import inf
 
+from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.cosmology.spectra import LinearSpectrum
+from halofit_lab.cosmology.variance import sigma
 from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12, Coefficients
 from halofit_lab.models.nonlinear_scale import NonlinearScale
 
@@ -18,6 +23,11 @@ class Calibration:
     curvature: tuple[float, float] = (0.0, 0.44)
     omega_m: tuple[float, float] = (0.2, 1.0)
     omega_curvature: tuple[float, float] = (0.0, 0.8)
+    # Only a calibration on LCDM states these.
+    omega_m_today: tuple[float, float] | None = None
+    sigma_8_today: tuple[float, float] | None = None
+    z: tuple[float, float] | None = None
+    k: tuple[float, float] = (0.0, inf)
 
     def doubts(self, scale: NonlinearScale, omega_m: float, omega_lambda: float) -> list[str]:
         """One sentence for each range that is left. They omit the value, so that a sampler warns only once."""
@@ -28,6 +38,17 @@ class Calibration:
             ("Omega_Lambda(z)", omega_lambda, (0.0, 0.8)),
             ("Omega_k(z)", 1 - omega_m - omega_lambda, self.omega_curvature),
         )
+        return self._outside(checks)
+
+    def cosmology_doubts(self, spectrum: LinearSpectrum, z: float, omega_m_today: float) -> list[str]:
+        """As `doubts`, for a linear `spectrum` at redshift `z`."""
+        checks = [("z", z, self.z), ("Omega_m today", omega_m_today, self.omega_m_today)]
+        if self.sigma_8_today and omega_m_today <= 1:
+            growth, today = Cosmology(omega_m_today, 1 - omega_m_today).growth([1 / (1 + z), 1])
+            checks.append(("sigma_8 today", sigma(spectrum, 8.0) * today / growth, self.sigma_8_today))
+        return self._outside([(label, value, limits) for label, value, limits in checks if limits])
+
+    def _outside(self, checks: Iterable[tuple[str, float, tuple[float, float]]]) -> list[str]:
         return [
             f"{label} is outside the range that {self.name} was calibrated on ({low:.3g} to {high:.3g})."
             for label, value, (low, high) in checks

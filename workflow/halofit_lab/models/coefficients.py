@@ -52,6 +52,9 @@ class Coefficients:
     beta_4: float = 0.0
     beta_c: float = 0.0
     absolute_alpha: bool = False
+    wiggle_damping: float = 0.0
+    fade_1: float = 0.25
+    fade_2: float = 0.125
 
 
 # The 33 coefficients of the 2003 formula.

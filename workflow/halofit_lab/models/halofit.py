@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from halofit_lab.cosmology.spectra import LinearSpectrum
 from halofit_lab.models.coefficients import Coefficients
 from halofit_lab.models.nonlinear_scale import nonlinear_scale
+from halofit_lab.models.wiggles import damping_factor
 
 # 1 + alpha Delta^2 is left alone above this value, and levels off at half of it.
 _POLE_GUARD = 0.1
@@ -70,7 +71,8 @@ def halofit_terms(
     ln_y = np.log(y)
 
     # The floor keeps exp off its slow path for underflow.
-    exponent = np.maximum(beta * np.log1p(delta2_linear) - y * (0.25 + 0.125 * y), -300.0)
+    fade = y * (coefficients.fade_1 + coefficients.fade_2 * y)
+    exponent = np.maximum(beta * np.log1p(delta2_linear) - fade, -300.0)
     quasi_linear = delta2_linear * np.exp(exponent) / _without_pole(1 + alpha * delta2_linear)
 
     turnover = 1 + b * np.exp(f2 * ln_y) + np.exp((3 - gamma) * (ln_y + np.log(c * f3)))
@@ -84,7 +86,8 @@ def halofit_delta2(
     """The nonlinear Delta^2 for a spectrum and densities that are all at the same epoch."""
     k = np.asarray(k, dtype=float)
     scale = nonlinear_scale(spectrum)
-    quasi_linear, halo = halofit_terms(k, spectrum.delta2(k), *scale, omega_m, omega_lambda, coefficients)
+    linear = spectrum.delta2(k) * damping_factor(k, spectrum, coefficients.wiggle_damping)
+    quasi_linear, halo = halofit_terms(k, linear, *scale, omega_m, omega_lambda, coefficients)
     return quasi_linear + halo
 
 

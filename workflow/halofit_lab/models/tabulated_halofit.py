@@ -11,6 +11,7 @@ from halofit_lab.errors import InputError
 from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.halofit import halofit_terms
 from halofit_lab.models.nonlinear_scale import NonlinearScale, NoNonlinearScale, nonlinear_scale
+from halofit_lab.models.wiggles import damping_factor
 
 # In units of k_sigma. At the first, the continued tail carries under 1% of the weight in C; at the second, none.
 _K_MAX_REQUIRED, _K_MAX_ADVISED = 3, 6
@@ -42,7 +43,8 @@ def predict(
     to_delta2 = k * k * k / TWO_PI_SQUARED
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            terms = halofit_terms(k, p_linear * to_delta2, *scale, omega_m, omega_lambda, model.coefficients)
+            linear = p_linear * to_delta2 * damping_factor(k, spectrum, model.coefficients.wiggle_damping)
+            terms = halofit_terms(k, linear, *scale, omega_m, omega_lambda, model.coefficients)
             power = (terms[0] + terms[1]) / to_delta2
     except ArithmeticError:
         power = np.zeros(1)

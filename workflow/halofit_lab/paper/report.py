@@ -1,6 +1,5 @@
 """One self-contained page of verdicts, figures, tables and provenance."""
 
-import base64
 import json
 import math
 from collections.abc import Mapping, Sequence
@@ -8,7 +7,6 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 
 from halofit_lab.io.coefficients import read_coefficients
@@ -17,6 +15,7 @@ from halofit_lab.io.json_files import read_json
 from halofit_lab.paper.captions import CAPTIONS
 from halofit_lab.paper.catalogue import FIGURES, TABLES
 from halofit_lab.paper.claims.finding import VERDICTS
+from halofit_lab.paper.page import render
 from halofit_lab.paper.tables import run_facts
 from halofit_lab.runs import Run
 
@@ -36,11 +35,8 @@ _DIAGNOSTICS = [
 def report_page(folder: Path, runs: Sequence[Run], sources: Sequence[str], provenance: Mapping[str, Any]) -> str:
     claims = read_frame(folder / "claims.csv")
     fit = read_coefficients(folder / "fit" / "coefficients.json")[1]
-    # Escaping is on, so that users' labels stay text.
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters |= {"cell": _cell, "percent": "{:.1%}".format, "embedded": _embedded}
-    template = environment.from_string(files("halofit_lab.paper").joinpath("report.html.j2").read_text("utf-8"))
-    return template.render(
+    return render(
+        files("halofit_lab.paper") / "report.html.j2",
         claims=claims.to_dict("records"),
         verdicts={verdict: list(claims.id[claims.verdict == verdict]) for verdict in VERDICTS},
         sides=sorted({run.side for run in runs}),
@@ -70,17 +66,5 @@ def _diagnostics_row(folder: Path, run: Run, fit: Mapping[str, Any]) -> dict[str
     }
 
 
-def _embedded(image: Path) -> str:
-    return "data:image/png;base64," + base64.b64encode(image.read_bytes()).decode()
-
-
 def _in_percent(fraction: float | None) -> float:
     return math.nan if fraction is None else round(100 * fraction, 1)
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "–"
-    return f"{value:.5g}".replace("-", "−") if isinstance(value, float) else str(value)

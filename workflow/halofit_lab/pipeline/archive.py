@@ -29,6 +29,8 @@ def archived_runs(config: dict[str, Any], workdir: Path) -> list[str]:
             found.append(name)
         elif name in config["library"]:
             raise InputError(f"{problem}. Run without --from-archive, or leave {name} out of `library`.")
+        elif config["analysis"] == "calibration" and (folder / name).is_dir():
+            raise InputError(f"{problem}. Run without --from-archive, or give the changed run a new name.")
     return found
 
 

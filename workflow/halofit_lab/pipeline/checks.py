@@ -20,6 +20,8 @@ _RESERVED_NAMES = ("glass", "one_loop", ESTIMATOR_CHECK, REFERENCE)
 
 def check_config(config: dict[str, Any], workdir: Path) -> None:
     _check_names(config)
+    if config["analysis"] == "calibration":
+        _check_calibration(config)
     with contextlib.chdir(workdir if workdir.is_dir() else "."):
         for name in config["runs"]:
             with _about(f"runs.{name}"):
@@ -48,6 +50,23 @@ def _check_names(config: dict[str, Any]) -> None:
             if name.lower() in taken:  # macOS does not tell folders apart by letter case.
                 raise InputError(f"{section}.{name} shares its name with {taken[name.lower()]}. Rename it.")
             taken[name.lower()] = f"{section}.{name}"
+
+
+def _check_calibration(config: dict[str, Any]) -> None:
+    if config["sources"]:
+        raise InputError("a calibration uses only its own runs. Remove `sources`, or set `analysis: paper`.")
+    if config["correction"]["discreteness"] != "none":
+        raise InputError("a calibration subtracts no shot noise. Set correction.discreteness to none.")
+    if config["initial"]["amplitudes"] != "fixed":
+        raise InputError("a calibration's weights assume fixed amplitudes. Set initial.amplitudes to fixed.")
+    for name, run in config["runs"].items():
+        if run["load"] != "grid" or abs(run["omega_m"] + run["omega_lambda"] - 1) > 1e-9:
+            raise InputError(f"runs.{name}: a calibration takes flat universes with `load: grid`. Change the run.")
+    fitted = [run for run in config["runs"].values() if run["use"] == "fit" and "n" not in run["spectrum"]]
+    if len({repr((run["omega_m"], run["spectrum"])) for run in fitted}) < 2:
+        raise InputError("cross-validation needs CDM runs of at least two cosmologies. Add runs.")
+    if not any(run.get("half_resolution") for run in fitted):
+        raise InputError("a calibration measures its resolution errors. Add a twin with `half_resolution: true`.")
 
 
 def _check_run(description: dict[str, Any]) -> None:

@@ -8,7 +8,12 @@ from pathlib import Path
 
 from halofit_lab.io.csv_output import read_csv
 
-_MODELS = {"fitted": "our refit", "smith03": "published halofit", "pd96": "Peacock & Dodds 1996"}
+_MODELS = {
+    "fitted": "our refit",
+    "smith03": "published halofit",
+    "takahashi12": "Takahashi et al. 2012",
+    "pd96": "Peacock & Dodds 1996",
+}
 _NEARLY_FULL_BYTES = 50 * 10**6
 
 
@@ -20,7 +25,7 @@ def closing_summary(results: Path, current: Collection[Path]) -> str:
         counts = fit["points"]
         if total := sum(counts.values()):
             lines.append(f"Rms error over the {total} fitted points:")
-            lines += [f"  {label:<22}{fit['rms'][model]:7.1%}" for model, label in _MODELS.items()]
+            lines += [f"  {_MODELS[model]:<22}{rms:7.1%}" for model, rms in fit["rms"].items()]
         else:
             lines.append("No point was fitted, so the coefficients are the published ones.")
         lines.append("Points used: " + ", ".join(f"{name} {count}" for name, count in counts.items()) + ".")

@@ -41,8 +41,10 @@ class Outcome(NamedTuple):
         return self.largest <= self.check.tolerance
 
 
-def compare(pair: Pair) -> Iterator[Outcome]:
+def compare(pair: Pair, analysis: str = "paper") -> Iterator[Outcome]:
     for check in CHECKS:
+        if analysis != "paper" and check.stage in ("corrected power", "claims"):
+            continue
         found = {place: np.inf if np.isnan(size) else size for place, size in check.differences(pair).items()}
         where = max(found, key=found.__getitem__, default="")
         yield Outcome(check, float(found.get(where, 0)), where)

@@ -1,0 +1,45 @@
+"""The baryon oscillations of a linear spectrum, and their damping by large-scale flows."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halofit_lab.cosmology.spectra import LinearSpectrum
+
+_LN_STEP = 0.025
+_LN_K = np.arange(math.log(1e-3), math.log(30), _LN_STEP)  # h/Mpc.
+_WIDTH = 0.25  # In ln k. An oscillation spans 0.6 at k = 0.1 h/Mpc, and less above.
+
+
+def _smoothing_kernel() -> Any:
+    """A Gaussian, reshaped to leave any cubic unchanged, so that the broad bend of a spectrum passes through."""
+    x = np.arange(-50, 51) * _LN_STEP / _WIDTH
+    kernel = (3 - x**2) * np.exp(-(x**2) / 2)
+    return kernel / kernel.sum()
+
+
+_K, _KERNEL = np.exp(_LN_K), _smoothing_kernel()
+_INNER = slice(len(_KERNEL) // 2, -(len(_KERNEL) // 2))
+
+
+class Wiggles(NamedTuple):
+    wiggle: Any  # ln of the spectrum over a smoothed copy of it.
+    smearing: Any  # k^2 times the variance of the linear displacement along one axis.
+
+    def damping_factor(self, strength: Any) -> Any:
+        """Multiplying linear power by this multiplies its oscillations by exp(-strength * smearing)."""
+        return np.exp(self.wiggle * np.expm1(-strength * self.smearing))
+
+
+def wiggles_at(k: ArrayLike, spectrum: LinearSpectrum) -> Wiggles:
+    delta2 = spectrum.delta2(_K)
+    ln_delta2 = np.log(delta2)
+    wiggle = ln_delta2[_INNER] - np.convolve(ln_delta2, _KERNEL, "valid")
+    displacement_variance = _LN_STEP / 3 * (delta2 @ _K**-2)
+    return Wiggles(np.interp(np.log(k), _LN_K[_INNER], wiggle, left=0, right=0), np.square(k) * displacement_variance)
+
+
+def damping_factor(k: ArrayLike, spectrum: LinearSpectrum, strength: float) -> Any:
+    return wiggles_at(k, spectrum).damping_factor(strength) if strength else 1.0
