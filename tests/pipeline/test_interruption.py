@@ -9,11 +9,12 @@ import psutil
 import pytest
 
 from halofit_lab.errors import InputError
+from halofit_lab.io.lock import hold_lock
 from halofit_lab.io.snapshot_series import unfinished_folder
 from halofit_lab.pipeline.resources import disk_needed, require_disk
 from pipeline.checkouts import measurements
 
-RUN = "eds_n-2_grid"
+RUN = "eds_n-1_grid"  # The longest that needs no glass.
 
 
 def arguments(workdir):
@@ -21,7 +22,7 @@ def arguments(workdir):
 
 
 def start_and_pause_mid_simulation(checkout, workdir):
-    """The process, and its simulation, which is held still so that the test cannot miss it."""
+    """The simulation is held still, so that the test cannot miss it."""
     process = checkout.start(
         "halofit-lab",
         "run",
@@ -34,7 +35,14 @@ def start_and_pause_mid_simulation(checkout, workdir):
         time.sleep(0.01)
     (job,) = (child for child in psutil.Process(process.pid).children() if "simulate" in child.cmdline())
     job.suspend()
-    return process, job
+    return process
+
+
+def has_open(process, path):
+    try:
+        return str(path.resolve()) in [file.path for file in process.open_files()]
+    except psutil.Error:  # It has ended.
+        return False
 
 
 def assert_carries_on(smoke, workdir):
@@ -45,7 +53,7 @@ def assert_carries_on(smoke, workdir):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
 def test_a_signal_to_every_process(smoke, tmp_path, number):
-    process, _ = start_and_pause_mid_simulation(smoke, tmp_path)
+    process = start_and_pause_mid_simulation(smoke, tmp_path)
     os.killpg(process.pid, number)
     os.killpg(process.pid, signal.SIGCONT)
     output, _ = process.communicate()
@@ -56,16 +64,23 @@ def test_a_signal_to_every_process(smoke, tmp_path, number):
 
 
 def test_a_second_run_is_refused_until_the_first_is_killed_and_takes_its_job_along(smoke, tmp_path):
-    process, job = start_and_pause_mid_simulation(smoke, tmp_path)
+    path = tmp_path / f"results/smoke/runs/{RUN}/.lock"
+    lock = hold_lock(path, wait=False)  # The simulation waits for this, so it cannot end by finishing.
+    process = smoke.start("halofit-lab", "run", *arguments(tmp_path))
     try:
+        while not (jobs := [job for job in psutil.Process(process.pid).children() if has_open(job, path)]):
+            assert process.poll() is None, process.stdout.read()
+            time.sleep(0.1)
         assert "another run is working in" in smoke.run(*arguments(tmp_path), succeeds=False)
-    finally:
-        job.resume()
         process.kill()
+        deadline = time.monotonic() + 120
+        while has_open(jobs[0], path):
+            assert time.monotonic() < deadline, "the job outlived its run"
+            time.sleep(0.05)
+    finally:
+        process.kill()
+        os.close(lock)
     process.communicate()
-    while job.is_running() and job.status() != psutil.STATUS_ZOMBIE:
-        time.sleep(0.05)
-    assert not (tmp_path / f"results/smoke/runs/{RUN}/snapshots").exists()
     assert_carries_on(smoke, tmp_path)
 
 
