@@ -139,6 +139,12 @@ def test_a_table_must_span_the_modes_of_the_box(load, tmp_path):
         load(RUN.replace("n: -1.5, delta2_kb: 0.02", "table: short.txt").replace("box: 200", "box: 50"))
 
 
+def test_a_fault_in_a_table_names_the_config_key_that_mends_it(load, tmp_path):
+    np.savetxt(tmp_path / "two.txt", [[z, k, 1] for z in (0, 1) for k in range(1, 20)], header="z k P")
+    with pytest.raises(InputError, match=r"runs\.mine: .*Choose one of them with `z`"):
+        load(RUN.replace("n: -1.5, delta2_kb: 0.02", "table: two.txt"))
+
+
 def test_a_damaged_config_is_read_or_refused(load):
     chance, refused = random.Random(0), 0
     pieces = re.findall(r"\w+|.", RUN, re.DOTALL)

@@ -14,8 +14,8 @@ from halofit_lab.cosmology.spectra import TWO_PI_SQUARED, LinearSpectrum, Tabula
 from halofit_lab.errors import InputError
 from halofit_lab.fit.epoch import epoch_rows
 from halofit_lab.fit.selection import first_reason
+from halofit_lab.io.config_errors import about_key, as_config_keys
 from halofit_lab.io.measured_table import read_measured_table
-from halofit_lab.io.source_errors import about_source, as_config_keys
 from halofit_lab.io.spectrum_entry import spectrum_from_entry
 from halofit_lab.models.calibration import PUBLISHED
 from halofit_lab.models.tabulated_halofit import predict, shape_warnings
@@ -46,7 +46,7 @@ class SourcePower:
 
 def check_source(name: str, entry: Entry) -> None:
     """Raise whatever error can be found without measuring any particles."""
-    with about_source(f"sources.{name}"):
+    with about_key(f"sources.{name}"):
         kinds = [kind for kind in _ONLY_FOR if kind in entry]
         if len(kinds) != 1:
             raise InputError("give either `snapshots` or `measured`.")
@@ -145,13 +145,13 @@ def _linear_spectra(
         growth = cosmology.growth(1 / (1 + np.array(redshifts))) / cosmology.growth(1.0)
     if not np.all(growth > 0):
         raise InputError("a universe with this `omega_m` and `omega_lambda` has no big bang. Correct them.")
-    with about_source("linear"):
+    with about_key("linear"):
         today = spectrum_from_entry(entry["linear"], cosmology, box)
     for z, factor in zip(redshifts, growth, strict=True):
         spectra[z] = linear = today.scaled(factor**2)
         if isinstance(linear, Tabulated):
             densities = cosmology.omega_m_at(1 / (1 + z)), cosmology.omega_lambda_at(1 / (1 + z))
-            with about_source(f"linear, at z = {z:g}"):
+            with about_key(f"linear, at z = {z:g}"):
                 doubts += predict(linear, linear.k, linear.p, *densities, PUBLISHED["smith03"]).warnings
     doubts += shape_warnings(today) if isinstance(today, Tabulated) else []
     return spectra, [f"Linear table: {doubt}" for doubt in dict.fromkeys(doubts)]

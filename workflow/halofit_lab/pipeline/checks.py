@@ -3,7 +3,6 @@
 import contextlib
 import os
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.errors import InputError
 from halofit_lab.gadget4.binary import compile_options, require_support
+from halofit_lab.io.config_errors import about_key
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, REFERENCE, archived_runs
 from halofit_lab.pipeline.recipes import run_description
 
@@ -24,7 +24,7 @@ def check_config(config: dict[str, Any], workdir: Path) -> None:
         _check_calibration(config)
     with contextlib.chdir(workdir if workdir.is_dir() else "."):
         for name in config["runs"]:
-            with _about(f"runs.{name}"):
+            with about_key(f"runs.{name}"):
                 _check_run(run_description(config, name))
         for name, entry in config["sources"].items():
             from halofit_lab.sources import check_source
@@ -33,14 +33,6 @@ def check_config(config: dict[str, Any], workdir: Path) -> None:
         if config["engine"] == "gadget4":
             _check_gadget4(config["gadget4"])
     archived_runs(config, workdir)
-
-
-@contextlib.contextmanager
-def _about(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
 
 
 def _check_names(config: dict[str, Any]) -> None:

@@ -4,15 +4,15 @@ import json
 from pathlib import Path
 from typing import Any
 
+from halofit_lab.io.config_errors import about_key
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
-from halofit_lab.io.source_errors import about_source
 from halofit_lab.power.discreteness import Correction
 from halofit_lab.sources import snapshot_power, source_rows, table_power
 
 
 def main(*, name: str, entry: dict[str, Any], out: Path, discreteness: Correction, power: Path | None = None) -> None:
-    with about_source(f"sources.{name}"):
+    with about_key(f"sources.{name}"):
         if power:
             measured = read_frame(power)
             box, count, notes = (json.loads(measured.attrs[key]) for key in ("box", "particles", "notes"))

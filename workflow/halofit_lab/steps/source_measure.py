@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
+from halofit_lab.io.config_errors import about_key
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.io.source_errors import about_source
 from halofit_lab.io.source_snapshots import open_source_snapshots, reading_options
 from halofit_lab.measurement import measure_snapshot
 
 
 def main(*, name: str, entry: dict[str, Any], out: Path, threads: int | None = None) -> None:
     epochs, notes = [], []
-    with about_source(f"sources.{name}"):
+    with about_key(f"sources.{name}"):
         snapshots = open_source_snapshots(entry)
         for path, (z, snapshot) in zip(entry["snapshots"], snapshots.items(), strict=True):
             power = measure_snapshot(path, **reading_options(entry), threads=threads).power

@@ -1,4 +1,4 @@
-"""Errors of the shared readers, reworded for someone who is editing a source in the config."""
+"""Errors of the shared readers, reworded for someone who is editing the config."""
 
 import re
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ def as_config_keys(message: str) -> str:
 
 
 @contextmanager
-def about_source(key: str) -> Iterator[None]:
+def about_key(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
