@@ -11,7 +11,7 @@ all: $(READY)
 	$(VENV)/bin/halofit-lab run --preset $(PRESET) --cores $(CORES)
 
 test: $(READY)
-	$(VENV)/bin/python -m pytest
+	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 3 --dist loadgroup
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

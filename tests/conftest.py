@@ -5,6 +5,14 @@ import pytest
 REAL_FILES = Path(__file__).resolve().parents[2] / "shared" / "real-files"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In a parallel run, tests that share a costly fixture go to one process, so that it is made once."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group("smoke" if "smoke" in item.fixturenames else item.path.stem))
+
+
 @pytest.fixture(scope="session")
 def data():
     return Path(__file__).parent / "data"

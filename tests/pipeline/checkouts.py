@@ -6,12 +6,13 @@ import shutil
 import subprocess
 import sys
 from collections import defaultdict
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 TINY = ["--preset", "smoke", "--config", "particles_per_side=16"]
 
+_NOT_COPIED = (".git", ".hypothesis", ".snakemake", ".venv", "dist")
 _PROGRAMS = {"halofit-lab": "halofit_lab", "snakemake": "snakemake"}
 
 
@@ -26,11 +27,13 @@ class Checkout:
         def ignored(folder, names):
             if Path(folder) == REPOSITORY / "results":
                 return [name for name in names if name != "archive"]
-            return [
-                name for name in names if name in (".git", ".venv", ".snakemake", "dist") or name.endswith("_cache")
-            ]
+            return [name for name in names if name in _NOT_COPIED or name.endswith("_cache")]
 
-        shutil.copytree(REPOSITORY, root, symlinks=True, ignore=ignored)
+        def copy(source, destination):
+            with suppress(FileNotFoundError):  # A temporary file of a test that runs in parallel.
+                shutil.copy2(source, destination)
+
+        shutil.copytree(REPOSITORY, root, symlinks=True, ignore=ignored, copy_function=copy)
         return cls(root)
 
     def start(self, program, *arguments, **options):

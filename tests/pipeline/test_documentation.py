@@ -27,7 +27,11 @@ def assert_options_exist(arguments, help_text):
         assert option in help_text
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+def beside_its_fixture(command):
+    return pytest.param(command, marks=[pytest.mark.xdist_group("smoke")] * ("results/" in command))
+
+
+@pytest.mark.parametrize("command", [beside_its_fixture(command) for command in COMMANDS])
 def test_a_documented_command(command, checkout, request, tmp_path):
     """Long ones are dry runs. Of those that need the reader's own files, only the options are checked."""
     program, *arguments = shlex.split(command)
