@@ -17,6 +17,10 @@ def begin(workflow: Any, config: dict[str, Any], results: Path, say: Callable[[s
     if hold_lock(results / ".lock", wait=False) is None:
         raise InputError(f"another run is working in {results.resolve()}. Wait for it, or choose another --workdir.")
     remove_partial_files(results)
+    if workflow.local_exec:
+        # With a limit on its rate, Snakemake plans again every second for each job that has ever ended.
+        # In a long run that takes a quarter of a core from the simulations.
+        workflow.scheduler.job_rate_limiter = None
 
     side, solver = config["particles_per_side"], SOLVER_STEPS[config["engine"]]
     jobs = [job for job in workflow.dag.needrun_jobs() if job.log]
