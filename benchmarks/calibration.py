@@ -22,14 +22,19 @@ def summary(errors: pd.Series) -> dict[str, float]:
 
 
 def check_runs(points: pd.DataFrame, emulator: pd.DataFrame, k_max: float) -> pd.DataFrame:
-    """The trusted points of the runs at the emulator's cosmology, each k from the largest box that has it."""
-    check, scores = spliced(points[~points["used"]]).query("0.1 < k < @k_max"), {}
+    """The runs at the emulator's cosmology. Each k is from the largest box trusted there, except in `every box`."""
+    check, scores = points[~points["used"]], {}
+    check = check.assign(largest=check.index.isin(spliced(check).index)).query("0.1 < k < @k_max")
     for z, reference in emulator.groupby("z"):
         rows = check[np.isclose(check["a"], 1 / (1 + z), rtol=1e-4)]
         delta2 = reference["k"] ** 3 * reference["p_ee2"] / (2 * np.pi**2)
         expected = np.exp(np.interp(np.log(rows["k"]), np.log(reference["k"]), np.log(delta2)))
-        uncorrected = summary(rows["delta2_raw"] / expected - 1)["rms"]
-        scores[z] = summary(rows["delta2"] / expected - 1) | {"uncorrected rms": uncorrected, "k_max": rows["k"].max()}
+        errors, raw_errors = rows["delta2"] / expected - 1, rows["delta2_raw"] / expected - 1
+        scores[z] = summary(errors[rows["largest"]]) | {
+            "uncorrected rms": summary(raw_errors[rows["largest"]])["rms"],
+            "every box": summary(errors)["rms"],
+            "k_max": rows["k"].max(),
+        }
     return pd.DataFrame(scores).T.rename_axis("z")
 
 

@@ -119,7 +119,7 @@ def test_doubtful_input_warns(k, p, settings, message):
         (K, P, {"omega_m": 31}, "omega_m is 31"),
         (K, P, {"omega_m": math.nan}, "omega_m is nan"),
         (K, P, {"omega_lambda": 3, "z": 1}, "never has z = 1"),
-        (K, P, {"model": "halofit"}, "takahashi12.*smith03.*coefficients.json"),
+        (K, P, {"model": "halofit"}, "refit1.*takahashi12.*smith03.*coefficients.json"),
         (K, P, {"model": 3}, "neither a known name"),
     ],
 )
@@ -129,7 +129,7 @@ def test_unusable_input_is_refused(k, p, settings, message):
 
 
 def test_leaving_the_model_out_says_how_to_choose():
-    with pytest.raises(InputError, match=r"no default\. Choose takahashi12"):
+    with pytest.raises(InputError, match=r"no default\. Choose refit1"):
         halofit(K, P, omega_m=0.3)
 
 

@@ -3,7 +3,8 @@
 import math
 import os
 import warnings
-from functools import lru_cache
+from dataclasses import replace
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +20,11 @@ from halofit_lab.models.calibration import PUBLISHED, Calibration
 from halofit_lab.models.tabulated_halofit import predict
 
 MODEL_CHOICES = (
-    "Choose takahashi12 (the 2012 revision, which is what CAMB and CLASS call halofit), smith03 (the 2003 paper, "
-    "up to 30% lower on small scales), or the path of a coefficients.json"
+    "Choose refit1 (ours, the most accurate for flat LCDM at z <= 2), takahashi12 (the 2012 revision, which is what "
+    "CAMB and CLASS call halofit), smith03 (the 2003 paper, up to 30% lower on small scales), or the path of a "
+    "coefficients.json"
 )
+_SHIPPED = {"refit1": "refit1.json"}  # These files never change: a new calibration gets a new name.
 _REQUIRED: Any = None  # Leaving `model` out gets a message that says how to choose, which Python's own would not.
 
 
@@ -38,7 +41,7 @@ def halofit(
 
     k: wavenumbers in h/Mpc, in any order, reaching about 6 k_sigma.
     p_linear: linear power in (Mpc/h)^3 at redshift `z`, shaped (n_k,) or (n_z, n_k).
-    model: "smith03", "takahashi12", or the path of a coefficients.json. It is required.
+    model: "refit1", "takahashi12", "smith03", or the path of a coefficients.json. It is required.
     omega_m, omega_lambda: today's densities; flat by default.
     z: the redshift that `p_linear` is already at, or one per row. It sets Omega(z), and rescales nothing.
 
@@ -77,11 +80,18 @@ def load_model(model: str | os.PathLike[str] | None) -> Calibration:
         raise InputError(f"no model was given, and there is no default. {MODEL_CHOICES}.")
     if isinstance(model, str) and model in PUBLISHED:
         return PUBLISHED[model]
+    if isinstance(model, str) and model in _SHIPPED:
+        return _load_shipped(model)
     try:
         status = Path(model).stat()
     except (OSError, TypeError, ValueError):
         raise InputError(f"the model {str(model)!r} is neither a known name nor a file. {MODEL_CHOICES}.") from None
     return _load_file(Path(model), (status.st_dev, status.st_ino, status.st_size, status.st_ctime_ns))
+
+
+@cache
+def _load_shipped(name: str) -> Calibration:
+    return replace(read_calibration(Path(__file__).with_name(_SHIPPED[name])), name=name)
 
 
 @lru_cache(maxsize=16)

@@ -9,11 +9,13 @@ import pandas as pd
 
 from halofit_lab.calibration.catalogue import CALIBRATION_FIGURES
 from halofit_lab.calibration.scores import MODELS
+from halofit_lab.fit.model import model_delta2
 from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12, Coefficients
 from halofit_lab.paper.page import percent, render
 
 
 def report_page(
+    refit1: Coefficients,
     coefficients: Coefficients,
     fit: Mapping[str, Any],
     points: pd.DataFrame,
@@ -31,6 +33,7 @@ def report_page(
     return render(
         files("halofit_lab.calibration") / "report.html.j2",
         fit=fit,
+        from_refit1=abs(points["delta2_fitted"] / model_delta2(points, refit1) - 1).max(),
         cross_validated=cross_validation.loc[cross_validation["chosen"], "rms"].item(),
         accuracy=cosmologies.rename(columns={"used": "fitted"}).join(rms).reset_index(names="first run"),
         ranges=pd.DataFrame(fit["calibrated"], index=["lowest", "highest"]).reset_index(names=""),
