@@ -1,4 +1,4 @@
-# Modern LCDM runs, and a halofit calibrated on them: see docs/calibration.md.
+# The modern LCDM runs behind refit1: see docs/calibration.md. A different calibration needs another preset.
 # A name is the cosmology and the box in Mpc/h.
 # Each box of each cosmology has its own seed, so that their sample variance averages out in the fit.
 analysis: calibration
