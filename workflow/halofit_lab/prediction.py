@@ -42,6 +42,7 @@ def halofit(
     k: wavenumbers in h/Mpc, in any order, reaching about 6 k_sigma.
     p_linear: linear power in (Mpc/h)^3 at redshift `z`, shaped (n_k,) or (n_z, n_k).
     model: "refit1", "takahashi12", "smith03", or the path of a coefficients.json. It is required.
+        refit1 is calibrated to k = 9.6 h/Mpc, and extrapolates beyond that without a warning.
     omega_m, omega_lambda: today's densities; flat by default.
     z: the redshift that `p_linear` is already at, or one per row. It sets Omega(z), and rescales nothing.
 
