@@ -63,8 +63,7 @@ def _check_calibration(config: dict[str, Any]) -> None:
 
 def _check_run(description: dict[str, Any]) -> None:
     from halofit_lab.initial.zeldovich import check_spectrum_covers_box, starting_epoch
-    from halofit_lab.io.run_json import run_from_description
-    from halofit_lab.io.spectrum_entry import spectrum_from_entry
+    from halofit_lab.io.spectrum_entry import run_from_config
 
     if description.get("half_resolution") and (description["load"] != "grid" or description["side"] % 2):
         raise InputError("half_resolution needs `load: grid`, and a particles_per_side that is a multiple of 4.")
@@ -76,10 +75,7 @@ def _check_run(description: dict[str, Any]) -> None:
                 f"a universe with omega_m = {cosmology.omega_m:g} and omega_lambda = {cosmology.omega_lambda:g} "
                 f"does not expand steadily from a big bang to a = {epochs[-1]:g}. Change the densities or the outputs."
             )
-    spectrum = spectrum_from_entry(description["spectrum"], cosmology, description["box"])
-    if "table" in description["spectrum"]:
-        description = description | {"spectrum": {"k": spectrum.k, "power": spectrum.p}}  # type: ignore[attr-defined]
-    run = run_from_description(description)
+    run = run_from_config(description)
     check_spectrum_covers_box(run)
     starting_epoch(run)
 

@@ -7,13 +7,9 @@ from typing import Any
 import pandas as pd
 
 from halofit_lab.calibration.spectra import one_loop_rows, run_rows
-from halofit_lab.cosmology.background import Cosmology
-from halofit_lab.cosmology.spectra import Tabulated
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
-from halofit_lab.io.run_json import run_from_description
-from halofit_lab.io.spectrum_entry import spectrum_from_entry
-from halofit_lab.runs import Run
+from halofit_lab.io.spectrum_entry import run_from_config
 
 
 def main(*, descriptions: list[dict[str, Any]], tables: dict[str, str], power: list[Path], out: Path) -> None:
@@ -22,7 +18,8 @@ def main(*, descriptions: list[dict[str, Any]], tables: dict[str, str], power: l
     fields: dict[tuple[str, float, int], str] = {}
     parts, digest = [], hashlib.sha256()
     for description, path in zip(descriptions, power, strict=True):
-        run = _run(description, tables.get(description["name"]))
+        table = {"table": tables[description["name"]]} if description["name"] in tables else {}
+        run = run_from_config(description | {"spectrum": description["spectrum"] | table})
         cosmology = cosmologies.setdefault(repr((run.cosmology, description["spectrum"], description["use"])), run.name)
         field = fields.setdefault((cosmology, run.box, run.seed), run.name)
         role = "scale_free" if "n" in description["spectrum"] else description["use"]
@@ -32,12 +29,3 @@ def main(*, descriptions: list[dict[str, Any]], tables: dict[str, str], power: l
         if role == "fit":
             digest.update(path.read_bytes())
     write_csv(out, pd.concat(parts, ignore_index=True), {"k_unit": "h/Mpc", "sha256": digest.hexdigest()})
-
-
-def _run(description: dict[str, Any], table: str | None) -> Run:
-    if table:
-        cosmology = Cosmology(description["omega_m"], description["omega_lambda"])
-        spectrum = spectrum_from_entry(description["spectrum"] | {"table": table}, cosmology, None)
-        assert isinstance(spectrum, Tabulated)
-        description = description | {"spectrum": {"k": spectrum.k, "power": spectrum.p}}
-    return run_from_description(description)
