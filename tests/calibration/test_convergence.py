@@ -23,8 +23,8 @@ def test_ratios_are_to_the_resolved_bins_of_the_largest_run():
     assert len(convergence.draw(table).axes) == 3
 
 
-def test_the_archives_converge_on_the_largest_run(tmp_path):
-    folders = [REPOSITORY / "results" / "archive" / preset for preset in ("laptop", "workstation", "paper")]
+def drawn_rows(presets, tmp_path):
+    folders = [REPOSITORY / "results" / "archive" / preset for preset in presets]
     files = {
         "records": "eds_n-1_glass/record.json",
         "power": "eds_n-1_glass/power.csv",
@@ -32,6 +32,16 @@ def test_the_archives_converge_on_the_largest_run(tmp_path):
     }
     inputs = {key: [folder / file for folder in folders] for key, file in files.items()}
     step.main(**inputs, **{kind: tmp_path / f"figure.{kind}" for kind in ("pdf", "png", "csv")})
-    rows = read_frame(tmp_path / "figure.csv").query("resolved and a > 0.1 and k < 16")  # Half of k_Ny at 64^3.
+    return read_frame(tmp_path / "figure.csv")
+
+
+def test_two_archives_agree_where_the_smaller_is_resolved(tmp_path):
+    ratios = drawn_rows(("smoke", "laptop"), tmp_path).query("side == 32 and resolved").raw_over_finest
+    assert abs(ratios.median() - 1) < 0.05
+
+
+def test_the_archives_converge_on_the_largest_run(tmp_path):
+    rows = drawn_rows(("laptop", "workstation", "paper"), tmp_path)
+    rows = rows.query("resolved and a > 0.1 and k < 16")  # Half of k_Ny at 64^3.
     errors = (rows.raw_over_finest - 1).abs().groupby(rows.side).mean()
     assert 0 < errors[128] < errors[64] / 2 < 0.025  # Errors fall at least as fast as the particle spacing.
