@@ -7,6 +7,7 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - h5py>=3.11
+  - hdf5plugin>=5
   - jinja2>=3.1
   - jsonschema>=4.20
   - lmfit>=1.3

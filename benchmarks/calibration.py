@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab import halofit
-from halofit_lab.calibration.points import spliced
+from halofit_lab.analysis.calibration.points import spliced
 from halofit_lab.io.frames import read_frame
 
 ORACLE = Path(__file__).resolve().parents[1] / "tests" / "data" / "oracle"

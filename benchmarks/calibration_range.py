@@ -11,10 +11,10 @@ import camb
 import euclidemu2
 import numpy as np
 import pandas as pd
-
 from calibration import summary
+
 from halofit_lab import halofit
-from halofit_lab.prediction import load_model
+from halofit_lab.api.prediction import load_model
 
 REDSHIFTS = (2, 1.5, 1, 0.5, 0.25, 0)
 DRAWN = ("Omega_m", "Omega_b", "h", "n_s", "A_s")

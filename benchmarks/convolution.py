@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from scipy import fft
 
-from halofit_lab.nbody.convolution import Convolution, new_mesh
+from halofit_lab.particles.nbody.convolution import Convolution, new_mesh
 
 
 def compare(size, threads):

@@ -13,10 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-from halofit_lab.gadget4.runner import evolve_with_gadget4
+from halofit_lab.engines.gadget4.runner import evolve_with_gadget4
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from shell_power import reference_power, shell_power, worst_errors
+from support.shell_power import reference_power, shell_power, worst_errors
 
 OUTPUTS = (0.25, 0.5, 1.0)
 SOFTENING = 0.064

@@ -13,15 +13,15 @@ from pathlib import Path
 import numpy as np
 
 from halofit_lab.io.snapshot_hdf5 import read_snapshot, write_snapshot
-from halofit_lab.nbody.accuracy import LEVELS
-from halofit_lab.nbody.energy import energy_error
-from halofit_lab.nbody.force_law import SPLINE_RADIUS_PER_SOFTENING
-from halofit_lab.nbody.gravity import accelerations
-from halofit_lab.nbody.simulation import Clock, Simulation, particles_from
+from halofit_lab.particles.nbody.accuracy import LEVELS
+from halofit_lab.particles.nbody.energy import energy_error
+from halofit_lab.particles.nbody.force_law import SPLINE_RADIUS_PER_SOFTENING
+from halofit_lab.particles.nbody.gravity import accelerations
+from halofit_lab.particles.nbody.simulation import Clock, Simulation, particles_from
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from ewald import ewald
-from shell_power import reference_power, shell_power, worst_errors
+from support.ewald import ewald
+from support.shell_power import reference_power, shell_power, worst_errors
 
 SOFTENING, OUTPUTS, TARGETS = 0.064, (0.25, 0.5, 1.0), 1000
 VARIATIONS = {

@@ -15,9 +15,9 @@ from pathlib import Path
 
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import PowerLaw
-from halofit_lab.initial.zeldovich import initial_conditions
 from halofit_lab.io.snapshot_hdf5 import write_snapshot
-from halofit_lab.runs import Run
+from halofit_lab.particles.initial.zeldovich import initial_conditions
+from halofit_lab.particles.run import Run
 
 BOX, START = 100.0, 0.01
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from halofit_lab.fit.selection import BIN_WIDTH, MIN_K_OVER_K_SIGMA
+from halofit_lab.analysis.paper.fit.selection import BIN_WIDTH, MIN_K_OVER_K_SIGMA
 from halofit_lab.io.frames import read_frame
 from halofit_lab.io.run_json import read_run
 from halofit_lab.power.discreteness import shot_delta2

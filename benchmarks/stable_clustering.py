@@ -4,13 +4,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from halofit_lab.fit.corrected import corrected_spectra
+from halofit_lab.analysis.corrected import corrected_spectra
+from halofit_lab.analysis.paper.hklm_fits import nonlinear_floor, plane_slope
+from halofit_lab.analysis.paper.published import INDICES, NONLINEAR_SLOPES
+from halofit_lab.analysis.paper.results import trusted
 from halofit_lab.io.frames import read_frame
 from halofit_lab.io.json_files import read_json
 from halofit_lab.io.run_json import run_from_description
-from halofit_lab.paper.hklm_fits import nonlinear_floor, plane_slope
-from halofit_lab.paper.published import INDICES, NONLINEAR_SLOPES
-from halofit_lab.paper.results import trusted
 
 ARCHIVE = Path(__file__).resolve().parents[1] / "results" / "archive"
 

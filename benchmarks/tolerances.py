@@ -12,7 +12,7 @@ from pathlib import Path
 
 from numpy._core._multiarray_umath import __cpu_dispatch__
 
-from halofit_lab.pipeline.config import load_config
+from halofit_lab.pipeline.config.loading import load_config
 from halofit_lab.pipeline.verification import Pair, compare
 
 

@@ -7,14 +7,14 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from halofit_lab.api.measurement import measure_snapshot
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import EBW
-from halofit_lab.evolve import evolve
-from halofit_lab.initial.glass import glass_load
-from halofit_lab.initial.zeldovich import initial_conditions
+from halofit_lab.engines.treepm import evolve
 from halofit_lab.io.snapshot_hdf5 import write_snapshot
-from halofit_lab.measurement import measure_snapshot
-from halofit_lab.runs import Run
+from halofit_lab.particles.initial.glass import glass_load
+from halofit_lab.particles.initial.zeldovich import initial_conditions
+from halofit_lab.particles.run import Run
 
 HERE = Path(__file__).parent
 RUN = Run("example", "example", "user", Cosmology(0.3, 0.7), EBW(0.2, 0.8), 128.0, 64, "glass", 101, 0.064, (0.5, 1.0))

@@ -5,7 +5,7 @@ import random
 import shutil
 
 from halofit_lab.pipeline.fingerprints import imported_modules
-from pipeline.checkouts import TINY, Checkout, measurements
+from support.checkouts import TINY, Checkout, measurements
 
 NEW_CODE = "\nUNUSED = 1\n"
 PARTICLE_RULES = {"glass", "initial_conditions", "simulate", "measure", "measure_glass", "estimator_check"}
@@ -21,7 +21,7 @@ def test_a_second_run_does_nothing_even_through_plain_snakemake(smoke):
 
 
 def test_comments_and_docstrings_rerun_nothing(smoke):
-    with smoke.appended("nbody/gravity.py", '\n# A comment.\n"""A docstring."""\n'):
+    with smoke.appended("particles/nbody/gravity.py", '\n# A comment.\n"""A docstring."""\n'):
         assert smoke.planned() == {}
 
 
@@ -44,7 +44,7 @@ def test_a_new_seed_reruns_one_run(smoke, configfile):
 
 
 def test_a_change_to_the_solver_reruns_every_simulation_from_the_same_start(smoke):
-    with smoke.appended("nbody/simulation.py", NEW_CODE):
+    with smoke.appended("particles/nbody/simulation.py", NEW_CODE):
         jobs = smoke.planned()
     assert len(jobs["simulate"]) == len(jobs["measure"]) == 24
     assert not jobs.keys() & {"glass", "initial_conditions", "fig09_neff_curvature"}
@@ -63,12 +63,12 @@ def test_a_new_cut_reruns_the_fit_and_what_follows(smoke, configfile):
 
 
 def test_a_change_to_a_figure_reruns_it_and_the_report(smoke):
-    with smoke.appended("paper/figures/fig03_glass_discreteness.py", NEW_CODE):
+    with smoke.appended("analysis/paper/figures/fig03_glass_discreteness.py", NEW_CODE):
         assert smoke.planned().keys() == {"fig03_glass_discreteness", "report_page"}
 
 
 def test_a_change_to_the_template_reruns_only_the_report(smoke):
-    with smoke.appended("paper/report.html.j2", "<!-- -->"):
+    with smoke.appended("analysis/paper/report.html.j2", "<!-- -->"):
         assert smoke.planned().keys() == {"report_page"}
 
 
@@ -87,7 +87,7 @@ def test_dropping_snapshots_or_using_the_archive_loses_no_measurement(checkout, 
     assert "measured" in kept
     assert not kept & {"ics.hdf5", "snapshots", "unfinished"}
     assert checkout.planned(*fresh) == {}
-    with checkout.appended("nbody/simulation.py", NEW_CODE):
+    with checkout.appended("particles/nbody/simulation.py", NEW_CODE):
         assert "simulate" in checkout.planned(*fresh)
 
     checkout.run("--workdir", tmp_path, "--from-archive", measurements("eds_n0_grid"))
@@ -96,5 +96,5 @@ def test_dropping_snapshots_or_using_the_archive_loses_no_measurement(checkout, 
 
 def test_no_particle_step_depends_on_the_fit_the_figures_or_the_command_line():
     modules = imported_modules(*(f"halofit_lab.steps.{rule}" for rule in PARTICLE_RULES))
-    assert "halofit_lab.nbody.gravity" in modules
+    assert "halofit_lab.particles.nbody.gravity" in modules
     assert not {module.split(".")[1] for module in modules} & {"fit", "models", "paper", "cli"}

@@ -8,11 +8,11 @@ import time
 import psutil
 import pytest
 
+from halofit_lab.engines.snapshot_series import unfinished_folder
 from halofit_lab.errors import InputError
 from halofit_lab.io.lock import hold_lock
-from halofit_lab.io.snapshot_series import unfinished_folder
 from halofit_lab.pipeline.resources import disk_needed, require_disk
-from pipeline.checkouts import measurements
+from support.checkouts import measurements
 
 RUN = "eds_n-1_grid"  # The longest that needs no glass.
 

@@ -9,7 +9,7 @@ import pytest
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.io.csv_output import read_csv
 from halofit_lab.io.spectrum_entry import spectrum_from_entry
-from pipeline.checkouts import TINY, measurements
+from support.checkouts import TINY, measurements
 
 LABEL = "=$x_1 <b> {run} 'it' \"; exit 1"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.checkouts import TINY, measurements
+from support.checkouts import TINY, measurements
 
 RUNS = ("eds_n-1_glass", "eds_n-1_grid")
 THEN_LIST_JOBS = '"$@" && squeue --states=all --noheader --format="JOB %k %T %c %m %l"'

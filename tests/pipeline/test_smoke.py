@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from halofit_lab.io.csv_output import read_csv
-from pipeline.checkouts import Checkout
+from support.checkouts import Checkout
 
 
 def test_every_promised_file_is_written(smoke):

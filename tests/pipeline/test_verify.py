@@ -11,7 +11,7 @@ from halofit_lab.io.csv_output import read_csv, write_csv
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER
 from halofit_lab.pipeline.verification import Pair, compare
 from halofit_lab.steps import archive
-from pipeline.checkouts import TINY
+from support.checkouts import TINY
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,7 @@ def __getattr__(name: str) -> object:
     # Loaded on first use, so that importing any other part of the package does not pay for it.
     if name != "halofit":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = import_module("halofit_lab.prediction").halofit
+    globals()[name] = import_module("halofit_lab.api.prediction").halofit
     return globals()[name]
 
 

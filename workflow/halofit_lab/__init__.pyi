@@ -1,6 +1,6 @@
 # For type checkers, which cannot follow the lazy import in __init__.py.
+from halofit_lab.api.prediction import halofit
 from halofit_lab.errors import HalofitWarning, InputError
-from halofit_lab.prediction import halofit
 
 __version__: str
 __all__ = ["HalofitWarning", "InputError", "halofit"]

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from snakemake.settings.types import DeploymentMethod
 
-from halofit_lab.calibration.catalogue import CALIBRATION_FIGURES, CONVERGENCE_RUN
+from halofit_lab.analysis.calibration.catalogue import CALIBRATION_FIGURES, CONVERGENCE_RUN
 from halofit_lab.errors import InputError
-from halofit_lab.paper.catalogue import FIGURES, SLICES, TABLES
+from halofit_lab.analysis.paper.catalogue import FIGURES, SLICES, TABLES
 from halofit_lab.pipeline import recipes
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER, RUN_FILES, archived_runs
-from halofit_lab.pipeline.checks import check_config
-from halofit_lab.pipeline.config import load_config
+from halofit_lab.pipeline.config.checks import check_config
+from halofit_lab.pipeline.config.loading import load_config
 from halofit_lab.pipeline.fingerprints import file_digest, fingerprint
-from halofit_lab.pipeline.invocation import split_overrides
+from halofit_lab.pipeline.config.invocation import split_overrides
 from halofit_lab.pipeline.locations import IN_CLONE, PACKAGE, ROOT, archive_folder, portable
 from halofit_lab.pipeline.resources import requests
 from halofit_lab.pipeline.startup import begin
@@ -191,7 +191,7 @@ def source_files(wildcards):
 
 def source_snapshots(wildcards):
     """Every part of each snapshot."""
-    from halofit_lab.io.particles.snapshot_file import open_snapshot
+    from halofit_lab.io.snapshots.snapshot_file import open_snapshot
 
     entry = SOURCES[wildcards.name]
     options = {key: entry.get(key) for key in ("box", "length_unit", "h", "types")}

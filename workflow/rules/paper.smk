@@ -11,7 +11,7 @@ for figure in FIGURES:
             png=report(f"{RESULTS}/figures/{figure}.png", category="Figures"),
             **({} if FIGURES[figure].slices else {"csv": f"{RESULTS}/figures/{figure}.csv"}),
         params:
-            step=step("figure", {"name": figure, "results": RESULTS}, loads=f"halofit_lab.paper.figures.{figure}"),
+            step=step("figure", {"name": figure, "results": RESULTS}, loads=f"halofit_lab.analysis.paper.figures.{figure}"),
             files=named_files,
         log:
             f"{RESULTS}/logs/figures/{figure}.log",

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from halofit_lab import __version__
+from halofit_lab.api.measurement import Measurement, measure_snapshot
 from halofit_lab.cli.measure_plot import draw_measurement
 from halofit_lab.cli.options import Parser, positive_float, positive_int
 from halofit_lab.cli.outputs import check_outputs, plot_written
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.io.particles.snapshot_file import describe_types
-from halofit_lab.io.particles.units import LENGTH_UNITS
-from halofit_lab.measurement import Measurement, measure_snapshot
+from halofit_lab.io.snapshots.snapshot_file import describe_types
+from halofit_lab.io.snapshots.units import LENGTH_UNITS
 
 
 def main(argv: Sequence[str]) -> int:

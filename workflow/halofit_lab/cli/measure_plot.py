@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from halofit_lab.measurement import Measurement
+from halofit_lab.api.measurement import Measurement
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 def draw_measurement(figure: "Figure", measurement: Measurement, title: str) -> None:
     """Raw power with the sampling error of a Gaussian field, and the shot noise."""
-    from halofit_lab.paper.style import BLUE, GREY, K_LABEL  # Loads matplotlib.
+    from halofit_lab.plotting.style import BLUE, GREY, K_LABEL  # Loads matplotlib.
 
     power, snapshot = measurement.power, measurement.snapshot
     axes = figure.subplots()

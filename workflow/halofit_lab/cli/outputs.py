@@ -41,7 +41,7 @@ def plot_written(path: Path | None, draw: Callable[["Figure"], None]) -> Iterato
         return
     from matplotlib.figure import Figure  # Slow to import, and most calls draw nothing.
 
-    from halofit_lab.paper.output import figure_style
+    from halofit_lab.plotting.output import figure_style
 
     with atomic_path(path) as partial:
         with figure_style():

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from halofit_lab import __version__
+from halofit_lab.api.prediction import MODEL_CHOICES, densities_at, load_model
 from halofit_lab.cli.options import Parser, finite_float, positive_float
 from halofit_lab.cli.outputs import check_outputs, plot_written
 from halofit_lab.cli.predict_plot import draw_prediction
@@ -14,10 +15,9 @@ from halofit_lab.cosmology.spectra import K_LIMITS, require_within
 from halofit_lab.cosmology.variance import sigma
 from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.io.linear_table import read_linear_table
-from halofit_lab.io.text_header import stated_values
+from halofit_lab.io.tables.linear_table import read_linear_table
+from halofit_lab.io.tables.text_header import stated_values
 from halofit_lab.models.tabulated_halofit import predict, shape_warnings
-from halofit_lab.prediction import MODEL_CHOICES, densities_at, load_model
 
 _EDGE_TOLERANCE = 1e-9  # Converting units may round the first or last k.
 

@@ -15,7 +15,7 @@ def draw_prediction(
     figure: "Figure", k: FloatArray, p_linear: FloatArray, prediction: Prediction, extrapolated: BoolArray, title: str
 ) -> None:
     """Linear and nonlinear power, above their ratio."""
-    from halofit_lab.paper.style import BLUE, GREY, K_LABEL, VERMILION  # Loads matplotlib.
+    from halofit_lab.plotting.style import BLUE, GREY, K_LABEL, VERMILION  # Loads matplotlib.
 
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     order = k.argsort()

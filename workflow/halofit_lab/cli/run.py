@@ -9,7 +9,7 @@ from typing import Any
 
 from halofit_lab.cli.options import Parser
 from halofit_lab.errors import InputError
-from halofit_lab.pipeline.invocation import files_override
+from halofit_lab.pipeline.config.invocation import files_override
 from halofit_lab.pipeline.locations import ROOT, presets
 
 _PROFILES = ROOT / "workflow" / "profiles"
@@ -60,8 +60,8 @@ def main(argv: Sequence[str]) -> int:
 def checked_config(options: argparse.Namespace, entries: Sequence[str]) -> dict[str, Any]:
     from snakemake.cli import parse_config
 
-    from halofit_lab.pipeline.checks import check_config
-    from halofit_lab.pipeline.config import load_config
+    from halofit_lab.pipeline.config.checks import check_config
+    from halofit_lab.pipeline.config.loading import load_config
 
     if options.workdir.exists() and not options.workdir.is_dir():
         raise InputError(f"--workdir {options.workdir} is a file. Give a folder.")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from halofit_lab.cli.options import Parser, positive_float, positive_int
-from halofit_lab.nbody.accuracy import LEVELS
+from halofit_lab.particles.nbody.accuracy import LEVELS
 
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, about {remaining} left"
 _SECONDS_BETWEEN_LOG_LINES = 30
@@ -32,7 +32,7 @@ def main(argv: Sequence[str]) -> int:
     gc.disable()  # Searching a fresh import of numba for garbage, now and at exit, costs a fifth of a second.
     from tqdm import tqdm
 
-    from halofit_lab.evolve import evolve
+    from halofit_lab.engines.treepm import evolve
 
     gc.freeze()
     gc.enable()

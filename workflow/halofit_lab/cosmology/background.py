@@ -1,52 +1,94 @@
-"""Expansion and linear growth of a universe of matter, curvature and a cosmological constant."""
+"""The expansion of a universe of matter, curvature and dark energy. There is no radiation."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
+from halofit_lab.arrays import FloatArray
+from halofit_lab.cosmology.growth import growing_mode
 
 
 @dataclass(frozen=True)
 class Cosmology:
-    """Density parameters at a = 1. Methods take a scale factor, or an array of them, and return the same shape."""
+    """A universe's parameters at a = 1, under the names that configs and records give them.
 
-    omega_m: float
-    omega_lambda: float
+    Methods take a scale factor, or an array of them, and return dimensionless values of the same shape.
+    """
 
-    def expansion_rate(self, a: ArrayLike) -> Any:
-        """E = H / H0."""
-        a = np.asarray(a, dtype=float)
-        return np.sqrt(self.omega_m / a**3 + self.omega_curvature / a**2 + self.omega_lambda)
+    omega_m: float  # All matter, massive neutrinos included.
+    omega_lambda: float  # Dark energy.
+    w0: float = -1.0  # The equation of state of dark energy is w0 + wa (1 - a).
+    wa: float = 0.0
+    omega_nu: float = 0.0  # The part of omega_m that stays smooth.
+    # H0 / (100 km/s/Mpc). It only labels files: nothing in Mpc/h depends on it.
+    h: float = field(default=0.7, compare=False, repr=False)
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any]) -> Self:
+        """Pick the parameters out of a config entry or a record. One that is absent has its default: flat LCDM."""
+        given = {each.name: settings[each.name] for each in fields(cls) if settings.get(each.name) is not None}
+        return cls(**{"omega_lambda": 1 - settings["omega_m"]} | given)
+
+    @classmethod
+    def defaults(cls) -> dict[str, float]:
+        """The parameters that may be left out, and what they then are."""
+        return {each.name: each.default for each in fields(cls) if each.default is not MISSING}
+
+    def beyond_lcdm(self) -> dict[str, float]:
+        """The parameters in which this universe departs from cold matter, curvature and a cosmological constant."""
+        physical = (each for each in fields(self) if each.compare and each.default is not MISSING)
+        return {each.name: value for each in physical if (value := getattr(self, each.name)) != each.default}
 
     @property
     def omega_curvature(self) -> float:
         return 1 - self.omega_m - self.omega_lambda
 
-    def omega_m_at(self, a: ArrayLike) -> Any:
+    @property
+    def omega_cold(self) -> float:
+        """The matter that clusters: cold dark matter and baryons."""
+        return self.omega_m - self.omega_nu
+
+    def w_at(self, a: ArrayLike) -> FloatArray:
+        """The equation of state of dark energy, w = w0 + wa (1 - a) (Chevallier & Polarski 2001; Linder 2003)."""
+        return self.w0 + self.wa * (1 - np.asarray(a, dtype=float))
+
+    def expansion_rate(self, a: ArrayLike) -> FloatArray:
+        """E = H / H0, from Friedmann's equation E^2 = Omega_m / a^3 + Omega_k / a^2 + rho_de(a) / rho_crit,0."""
+        a = np.asarray(a, dtype=float)
+        return np.sqrt(self.omega_m / a**3 + self.omega_curvature / a**2 + self._dark_energy(a))
+
+    def expands_until(self, a: float) -> bool:
+        """Whether the universe expands without a halt from a big bang to the scale factor `a`."""
+        with np.errstate(invalid="ignore"):
+            return bool(np.all(self.expansion_rate(np.geomspace(min(1e-4, a / 1e3), a, 2000)) > 0))
+
+    def omega_m_at(self, a: ArrayLike) -> FloatArray:
+        """Omega_m(a) = Omega_m / (a^3 E^2)."""
         return self.omega_m / (np.asarray(a, dtype=float) ** 3 * self.expansion_rate(a) ** 2)
 
-    def omega_lambda_at(self, a: ArrayLike) -> Any:
-        return self.omega_lambda / self.expansion_rate(a) ** 2
+    def omega_lambda_at(self, a: ArrayLike) -> FloatArray:
+        """The density of dark energy over the critical density at `a`."""
+        return self._dark_energy(np.asarray(a, dtype=float)) / self.expansion_rate(a) ** 2
 
     def densities_at(self, a: float) -> tuple[float, float]:
         """(Omega_m, Omega_Lambda) as plain floats, for speed. Omega_m is not positive if `a` is never reached."""
-        matter = self.omega_m / a**3
-        total = matter + self.omega_curvature / a**2 + self.omega_lambda
-        return (matter / total, self.omega_lambda / total) if total else (0.0, 0.0)
+        matter, dark_energy = self.omega_m / a**3, float(self._dark_energy(a))
+        total = matter + self.omega_curvature / a**2 + dark_energy
+        return (matter / total, dark_energy / total) if total else (0.0, 0.0)
 
-    def growth(self, a: ArrayLike) -> Any:
-        """The growing mode D, which tends to a at early times."""
-        a = np.asarray(a, dtype=float)
-        # Integrating in u = sqrt(a' / a) makes the integrand smooth at a' = 0.
-        u = (_NODES + 1) / 2
-        earlier = a[..., None] * u**2
-        integral = a * np.sum(_WEIGHTS * u / (earlier * self.expansion_rate(earlier)) ** 3, axis=-1)
-        return 2.5 * self.omega_m * self.expansion_rate(a) * integral
+    def growth(self, a: ArrayLike) -> FloatArray:
+        """The linear growth factor D of cold matter, Smith et al. (2003) eq. 6. Without neutrinos, D -> a early on."""
+        return growing_mode(self, a)[0]
 
-    def growth_rate(self, a: ArrayLike) -> Any:
+    def growth_rate(self, a: ArrayLike) -> FloatArray:
         """f = dln D / dln a."""
-        omega = self.omega_m_at(a)
-        return omega * (2.5 * np.asarray(a) / self.growth(a) - 0.5) + self.omega_lambda_at(a) - 1
+        return growing_mode(self, a)[1]
+
+    def _dark_energy(self, a: FloatArray | float) -> FloatArray | float:
+        """rho_de(a) / rho_crit,0 = Omega_de a^(-3 (1 + w0 + wa)) exp(-3 wa (1 - a))."""
+        if self.w0 == -1 and self.wa == 0:
+            return self.omega_lambda
+        return self.omega_lambda * a ** (-3 * (1 + self.w0 + self.wa)) * np.exp(-3 * self.wa * (1 - a))

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from halofit_lab.arrays import FloatArray
 
-if TYPE_CHECKING:
-    from halofit_lab.cosmology.spectra import LinearSpectrum
-
 Delta2 = Callable[[ArrayLike], Any]
+
+
+class Spectrum(Protocol):
+    def delta2(self, k: ArrayLike) -> FloatArray: ...
+
 
 _LN_STEP = 0.01
 _X = np.exp(np.arange(-9, 12, _LN_STEP))  # kR
 
 
-def sigma(spectrum: "LinearSpectrum", radius: ArrayLike) -> Any:
+def sigma(spectrum: Spectrum, radius: ArrayLike) -> Any:
     """The rms density contrast in top-hat spheres of `radius` Mpc/h."""
     return np.sqrt(top_hat_variance(spectrum.delta2, radius))
 
@@ -33,7 +35,7 @@ def top_hat_variance(delta2: Delta2, radius: ArrayLike) -> Any:
     return _LN_STEP * (values @ window + _sum_below(values))
 
 
-def gaussian_moments(spectrum: "LinearSpectrum", radius: ArrayLike) -> tuple[Any, Any, Any]:
+def gaussian_moments(spectrum: Spectrum, radius: ArrayLike) -> tuple[Any, Any, Any]:
     """(sigma, n_eff, curvature) under a Gaussian filter of `radius` Mpc/h."""
     x2 = _X[_X < 8] ** 2
     values = spectrum.delta2(np.sqrt(x2) / np.asarray(radius, dtype=float)[..., None])
@@ -48,13 +50,13 @@ def slope_and_curvature(mean_x2: Any, mean_x4: Any) -> tuple[Any, Any]:
     return 2 * mean_x2 - 3, 4 * (mean_x2 * mean_x2 + mean_x2 - mean_x4)
 
 
-def missing_variance(spectrum: "LinearSpectrum", k_box: float) -> float:
+def missing_variance(spectrum: Spectrum, k_box: float) -> float:
     """sigma^2_err, the linear variance below the box's fundamental mode. Smith et al. (2003) accept up to 0.04."""
     values = spectrum.delta2(k_box * np.exp(_LN_STEP * (np.arange(-1200, 0) + 0.5)))
     return float(_LN_STEP * (values.sum() + _sum_below(values)))
 
 
-def lattice_missing_variance(spectrum: "LinearSpectrum", k_box: float) -> float:
+def lattice_missing_variance(spectrum: Spectrum, k_box: float) -> float:
     """The variance of the continuous spectrum minus that of the box's discrete modes."""
     # Both are cut off by exp(-(m / width)^4): smooth, and flat enough at small m not to bias the difference.
     width, reach = 16, 36

@@ -9,7 +9,7 @@ import numpy as np
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import EBW, LinearSpectrum, PowerLaw, Tabulated
 from halofit_lab.io.json_files import read_json
-from halofit_lab.runs import Run
+from halofit_lab.particles.run import Run
 
 
 def read_run(path: Path) -> Run:
@@ -21,7 +21,7 @@ def run_from_description(description: Mapping[str, Any]) -> Run:
         name=description["name"],
         label=description.get("label", description["name"]),
         family=description.get("family", "user"),
-        cosmology=Cosmology(description["omega_m"], description["omega_lambda"]),
+        cosmology=Cosmology.from_settings(description),
         spectrum=spectrum_from_description(description["spectrum"], description["box"]),
         box=description["box"],
         side=description["side"],
@@ -29,7 +29,6 @@ def run_from_description(description: Mapping[str, Any]) -> Run:
         seed=description["seed"],
         softening=description["softening"],
         outputs=tuple(description["outputs"]),
-        hubble=description["h"],
         published=description.get("published", {}),
         order=description.get("order", 1),
         fixed_amplitudes=description.get("amplitudes") == "fixed",

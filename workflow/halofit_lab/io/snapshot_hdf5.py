@@ -11,7 +11,7 @@ import numpy as np
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.errors import InputError
 from halofit_lab.io.atomic import atomic_path
-from halofit_lab.snapshot import Snapshot
+from halofit_lab.particles.snapshot import Snapshot
 
 FORMAT_VERSION = 1
 VERSION_ATTRIBUTE = "HalofitLabFormatVersion"
@@ -36,7 +36,7 @@ def write_snapshot(path: Path, snapshot: Snapshot) -> None:
     cosmology = snapshot.cosmology
     universe = {
         "BoxSize": float(snapshot.box),
-        "HubbleParam": float(snapshot.hubble),
+        "HubbleParam": float(snapshot.cosmology.h),
         "Omega0": float(cosmology.omega_m),
         "OmegaLambda": float(cosmology.omega_lambda),
     }
@@ -134,8 +134,7 @@ def _read(file: h5py.File) -> Snapshot:
         ids=particles["ParticleIDs"][:],
         a=positive("Time"),
         box=positive("BoxSize") * length_unit,
-        cosmology=Cosmology(positive("Omega0"), number("OmegaLambda")),
-        hubble=number("HubbleParam", 0.7),
+        cosmology=Cosmology(positive("Omega0"), number("OmegaLambda"), h=number("HubbleParam", 0.7)),
     )
 
 

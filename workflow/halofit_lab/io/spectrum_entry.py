@@ -9,9 +9,9 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum, Tabulated
 from halofit_lab.cosmology.variance import sigma
 from halofit_lab.errors import InputError
-from halofit_lab.io.linear_table import read_linear_table
 from halofit_lab.io.run_json import run_from_description, spectrum_from_description
-from halofit_lab.runs import Run
+from halofit_lab.io.tables.linear_table import read_linear_table
+from halofit_lab.particles.run import Run
 
 _TABLE_OPTIONS = ("columns", "log", "delta2", "k_unit", "h", "z")
 
@@ -32,7 +32,7 @@ def spectrum_from_entry(entry: Mapping[str, Any], cosmology: Cosmology, box: flo
 
 def run_from_config(description: Mapping[str, Any]) -> Run:
     """As `run_from_description`, where the spectrum is a config entry, which may name a user's table."""
-    cosmology = Cosmology(description["omega_m"], description["omega_lambda"])
+    cosmology = Cosmology.from_settings(description)
     spectrum = spectrum_from_entry(description["spectrum"], cosmology, description["box"])
     if isinstance(spectrum, Tabulated):
         description = {**description, "spectrum": {"k": spectrum.k, "power": spectrum.p}}

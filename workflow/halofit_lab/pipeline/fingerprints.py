@@ -9,7 +9,9 @@ from typing import Any
 
 from halofit_lab.pipeline.locations import PACKAGE
 
-_READERS = {"halofit_lab.runs": "halofit_lab.io.run_json"}  # What builds a step's arguments without its importing it.
+_READERS = {
+    "halofit_lab.particles.run": "halofit_lab.io.run_json"
+}  # What builds a step's arguments without its importing it.
 
 
 def fingerprint(*modules: str) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from halofit_lab.fit.model import model_delta2
+from halofit_lab.analysis.scores import model_delta2
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
 from halofit_lab.pipeline.archive import GLASS_POWER, REFERENCE

@@ -7,6 +7,7 @@ import numpy as np
 from halofit_lab.arrays import FloatArray, IntArray
 
 BINS_PER_OCTAVE = 6
+BIN_WIDTH = np.log(2) / BINS_PER_OCTAVE  # In ln k.
 
 
 @dataclass(frozen=True)

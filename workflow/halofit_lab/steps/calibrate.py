@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from halofit_lab.calibration.calibrate import calibrate
+from halofit_lab.analysis.calibration.calibrate import calibrate
 from halofit_lab.io.coefficients import write_coefficients
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from halofit_lab.calibration.report import report_page
+from halofit_lab.analysis.calibration.report import report_page
+from halofit_lab.api.prediction import load_model
 from halofit_lab.io.atomic import write_text
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
-from halofit_lab.prediction import load_model
 
 
 def main(

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from halofit_lab.calibration.spectra import one_loop_rows, run_rows
+from halofit_lab.analysis.calibration.spectra import one_loop_rows, run_rows
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
 from halofit_lab.io.spectrum_entry import run_from_config

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from halofit_lab.analysis.paper.claims.ledger import ledger
+from halofit_lab.analysis.paper.results import Results
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.paper.claims.ledger import ledger
-from halofit_lab.paper.results import Results
-from halofit_lab.runs import Run
+from halofit_lab.particles.run import Run
 
 
 def main(*, runs: list[Run], results: Path, out: Path) -> None:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from halofit_lab.analysis.paper.sources import comparison
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
-from halofit_lab.paper import comparison
-from halofit_lab.paper.output import write_images
+from halofit_lab.plotting.output import write_images
 
 
 def main(*, points: Path, pdf: Path, png: Path, csv: Path) -> None:

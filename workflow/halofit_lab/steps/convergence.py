@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from halofit_lab.calibration import convergence
+from halofit_lab.analysis.calibration import convergence
+from halofit_lab.analysis.corrected import corrected_spectra
 from halofit_lab.errors import InputError
-from halofit_lab.fit.corrected import corrected_spectra
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
 from halofit_lab.io.json_files import read_json
 from halofit_lab.io.run_json import run_from_description
-from halofit_lab.paper.output import write_images
+from halofit_lab.plotting.output import write_images
 
 
 def main(*, records: list[Path], power: list[Path], glass_power: list[Path], pdf: Path, png: Path, csv: Path) -> None:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from halofit_lab.fit.corrected import corrected_spectra
+from halofit_lab.analysis.corrected import corrected_spectra
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
+from halofit_lab.particles.run import Run
 from halofit_lab.power.discreteness import Correction
-from halofit_lab.runs import Run
 
 
 def main(*, run: Run, power: Path, out: Path, glass_power: Path | None = None, discreteness: Correction) -> None:

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from halofit_lab.engines.snapshot_series import snapshot_path
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.snapshot_hdf5 import read_snapshot
-from halofit_lab.io.snapshot_series import snapshot_path
+from halofit_lab.particles.run import Run
 from halofit_lab.power.direct import check_estimator
-from halofit_lab.runs import Run
 
 
 def main(*, run: Run, snapshots: Path, out: Path, threads: int) -> None:

@@ -5,18 +5,18 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from halofit_lab.analysis.paper.results import Results
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.paper.output import write_images
-from halofit_lab.paper.results import Results
-from halofit_lab.paper.style import GREY
-from halofit_lab.runs import Run
+from halofit_lab.particles.run import Run
+from halofit_lab.plotting.output import write_images
+from halofit_lab.plotting.style import GREY
 
 
 def main(
     *, name: str, results: Path, pdf: Path, png: Path, csv: Path | None = None, runs: list[Run] | None = None
 ) -> None:
     # Imported by name, so that editing one figure changes the fingerprint of no other.
-    module = importlib.import_module(f"halofit_lab.paper.figures.{name}")
+    module = importlib.import_module(f"halofit_lab.analysis.paper.figures.{name}")
     table = module.table(Results(results, runs or []))
     sizes = " and ".join(f"${side}^3$" for side in sorted({run.side for run in runs or []}))
 

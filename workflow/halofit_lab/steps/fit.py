@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from halofit_lab.fit.model import rms_of_models
-from halofit_lab.fit.optimise import fit_coefficients
-from halofit_lab.fit.selection import passes_cuts
+from halofit_lab.analysis.paper.fit.optimise import fit_coefficients
+from halofit_lab.analysis.paper.fit.selection import passes_cuts
+from halofit_lab.analysis.scores import rms_of_models
 from halofit_lab.io.coefficients import write_coefficients
 from halofit_lab.io.frames import read_frame
 

@@ -6,9 +6,9 @@ import numpy as np
 from tqdm import tqdm
 
 from halofit_lab.cosmology.background import Cosmology
-from halofit_lab.initial.glass import RELAXATION_STEPS, glass_load
 from halofit_lab.io.snapshot_hdf5 import write_snapshot
-from halofit_lab.snapshot import Snapshot
+from halofit_lab.particles.initial.glass import RELAXATION_STEPS, glass_load
+from halofit_lab.particles.snapshot import Snapshot
 
 
 def main(*, side: int, seed: int, out: Path) -> None:

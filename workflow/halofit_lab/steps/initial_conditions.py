@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from halofit_lab.initial.zeldovich import initial_conditions
 from halofit_lab.io.snapshot_hdf5 import read_snapshot, write_snapshot
-from halofit_lab.runs import Run
+from halofit_lab.particles.initial.zeldovich import initial_conditions
+from halofit_lab.particles.run import Run
 
 
 def main(*, run: Run, out: Path, threads: int = 1, glass: Path | None = None) -> None:

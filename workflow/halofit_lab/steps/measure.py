@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from halofit_lab.cosmology.variance import missing_variance
+from halofit_lab.engines.snapshot_series import snapshot_path
 from halofit_lab.io.atomic import atomic_path
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.json_files import FORMAT_VERSION, read_json, write_json
 from halofit_lab.io.snapshot_hdf5 import read_snapshot
-from halofit_lab.io.snapshot_series import snapshot_path
-from halofit_lab.pipeline.probes import HARMONICS, axis_modes, slab_counts
+from halofit_lab.particles.run import Run
 from halofit_lab.pipeline.versions import software_versions
 from halofit_lab.power.estimator import measure_power
-from halofit_lab.runs import Run
+from halofit_lab.power.probes import HARMONICS, axis_modes, slab_counts
 
 _DIGITS = 7  # The meshes are in single precision.
 _MOST_PIXELS = 512

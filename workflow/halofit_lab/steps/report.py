@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+from halofit_lab.analysis.paper.report import report_page
 from halofit_lab.io.atomic import write_text
 from halofit_lab.io.json_files import read_json
-from halofit_lab.paper.report import report_page
-from halofit_lab.runs import Run
+from halofit_lab.particles.run import Run
 
 
 def main(*, runs: list[Run], results: Path, provenance: Path, out: Path, sources: list[str] | None = None) -> None:

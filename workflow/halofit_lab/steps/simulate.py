@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from halofit_lab.evolve import evolve
+from halofit_lab.engines.snapshot_series import log_progress, unfinished_folder
+from halofit_lab.engines.treepm import evolve
 from halofit_lab.io.atomic import copy_file
-from halofit_lab.io.snapshot_series import log_progress, unfinished_folder
 
 
 def main(

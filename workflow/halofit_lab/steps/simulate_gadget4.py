@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from halofit_lab.gadget4.runner import evolve_with_gadget4
+from halofit_lab.engines.gadget4.runner import evolve_with_gadget4
+from halofit_lab.engines.snapshot_series import log_progress, unfinished_folder
 from halofit_lab.io.atomic import copy_file
-from halofit_lab.io.snapshot_series import log_progress, unfinished_folder
 
 
 def main(

@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 from typing import Any
 
+from halofit_lab.analysis.paper.sources.rows import snapshot_power, source_rows, table_power
 from halofit_lab.io.config_errors import about_key
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
 from halofit_lab.power.discreteness import Correction
-from halofit_lab.sources import snapshot_power, source_rows, table_power
 
 
 def main(*, name: str, entry: dict[str, Any], out: Path, discreteness: Correction, power: Path | None = None) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from halofit_lab.analysis.paper.sources.snapshots import open_source_snapshots, reading_options
+from halofit_lab.api.measurement import measure_snapshot
 from halofit_lab.io.config_errors import about_key
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.io.source_snapshots import open_source_snapshots, reading_options
-from halofit_lab.measurement import measure_snapshot
 
 
 def main(*, name: str, entry: dict[str, Any], out: Path, threads: int | None = None) -> None:

@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from halofit_lab.fit.model import model_delta2
-from halofit_lab.fit.summary import summarise
+from halofit_lab.analysis.paper.sources.summary import summarise
+from halofit_lab.analysis.scores import model_delta2
 from halofit_lab.io.atomic import write_text
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.csv_output import write_csv

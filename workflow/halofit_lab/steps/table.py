@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from halofit_lab.analysis.paper.captions import CAPTIONS
+from halofit_lab.analysis.paper.results import Results
+from halofit_lab.analysis.paper.tables import all_tables
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.paper.captions import CAPTIONS
-from halofit_lab.paper.results import Results
-from halofit_lab.paper.tables import all_tables
-from halofit_lab.runs import Run
+from halofit_lab.particles.run import Run
 
 
 def main(*, runs: list[Run], results: Path) -> None:

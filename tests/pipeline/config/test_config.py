@@ -1,0 +1,171 @@
+"""Configs are read as people save them, and a bad one gets one line before any job."""
+
+import random
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from halofit_lab.cli.main import main
+from halofit_lab.errors import InputError
+from halofit_lab.pipeline.config.checks import check_config
+from halofit_lab.pipeline.config.loading import load_config
+
+RUN = """\
+runs:
+  mine:
+    label: Ω = 0.4
+    omega_m: 0.4
+    omega_lambda: 0.3
+    spectrum: {n: -1.5, delta2_kb: 0.02}
+    box: 200
+    seed: 5
+    outputs: [0.5, 1]
+library: []
+fit:
+  library: false
+"""
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, encoding="utf-8"):
+        path = tmp_path / "mine.yaml"
+        path.write_bytes(text.encode(encoding, errors="replace"))
+        config = load_config([path], {}, tmp_path)
+        check_config(config, tmp_path)
+        return config
+
+    return load
+
+
+@pytest.mark.parametrize(("preset", "side"), [("smoke", 32), ("laptop", 64), ("workstation", 128), ("paper", 256)])
+def test_every_preset_has_all_24_runs(preset, side):
+    config = load_config([], {"preset": preset}, Path())
+    check_config(config, Path())
+    assert (len(config["runs"]), config["particles_per_side"], config["keep_snapshots"]) == (24, side, side <= 64)
+
+
+def test_seeds_follow_the_stated_rule():
+    runs = load_config([], {}, Path())["runs"]
+    for position, (name, run) in enumerate(runs.items(), start=1):
+        assert run["seed"] == (runs[name.replace("_grid", "_glass")]["seed"] if run["load"] == "grid" else position)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
+def test_encodings(load, encoding):
+    assert load(RUN.replace("\n", "\r\n"), encoding) == load(RUN)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("0.02", "2e-2"),
+        ("0.02", "2.0D-2"),
+        ("omega_m: 0.4", "Omega_M: 0,4"),
+        ("-1.5", "−1.5"),
+        ("seed: 5", 'seed: "05"'),
+        ("false", "No"),
+        ("[0.5, 1]", "[1.0, .5]"),
+        ("  ", "\t"),
+        ("  ", "\xa0\xa0"),
+        ("library: []\n", "library: []\t\n\t\nsources:\n"),
+        ("    box: 200\n", "    <<: {box: 200, seed: 6}\n"),
+    ],
+)
+def test_other_spellings(load, old, new):
+    assert load(RUN.replace(old, new)) == load(RUN)
+
+
+@pytest.mark.parametrize("label", ["no", "1e3", "007", "2024-01-01"])
+def test_a_label_stays_text(load, label):
+    assert load(RUN.replace("Ω = 0.4", label))["runs"]["mine"]["label"] == label
+
+
+def test_a_library_run_takes_single_changes_or_another_kind_of_spectrum(load):
+    runs = load(
+        "runs: {lcdm_large: {spectrum: {sigma_8: 0.8}}, lcdm_small: {spectrum: {n: -1, delta2_kb: 0.01}}}",
+    )["runs"]
+    assert runs["lcdm_large"]["spectrum"] == {"gamma": 0.21, "sigma_8": 0.8}
+    assert runs["lcdm_small"]["spectrum"] == {"n": -1, "delta2_kb": 0.01}
+
+
+BOMB = "a: &a [x, x]\n" + "".join(f"k{i}: &a{'a' * (i + 1)} [{('*a' + 'a' * i + ', ') * 30}]\n" for i in range(9))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("n: -1.5, delta2_kb: 0.02", "gamma: 0.2, sigma8: 0.9", r"mine.yaml: .*sigma8 is not.*Did you mean sigma_8\?"),
+        ("n: -1.5", "n: -3", r"mine.yaml: runs.mine.spectrum.n is -3, but must be above -3.*diverges"),
+        ("n: -1.5", "gamma: 0.2", "Give n and delta2_kb, or gamma and sigma_8"),
+        ("n: -1.5, delta2_kb: 0.02", "table: absent.txt", "runs.mine: cannot read absent.txt"),
+        ("    seed: 5\n", "", "runs.mine.seed is missing"),
+        ("seed: 5", "seed:", "runs.mine.seed has no value"),
+        ("seed: 5", "seed: 5.5", "must be a whole number"),
+        ("seed: 5", "seed: 5\n    seed: 6", "line 9: 'seed' is given twice"),
+        ("seed: 5", "seed: 5\n    SEED: 6", "seed is given twice"),
+        ("box: 200", "box: 1,000", "'1,000', but must be a number"),
+        ("box: 200", "box: .nan", "must be a number"),
+        ("[0.5, 1]", "[0,5, 1]", r"outputs\[0\] is 0"),
+        ("[0.5, 1]", "[0.5, 1", "line 10"),
+        ("omega_lambda: 0.3", "omega_lambda: 3", "does not expand"),
+        ("  mine:", "  ../mine:", "has the name '../mine'"),
+        ("  mine:", "  Glass:", "shares its name"),
+        ("library: []", "library: [eds_n-1_glas]", r"Did you mean eds_n-1_glass\?"),
+        ("library: []", "preset: laptpo", r"Did you mean laptop\?"),
+        ("library: []", "engine: gadget4", "gadget4.binary is not set"),
+        ("library: []", "particles_per_side: 262144", "at most 1024"),
+        ("    box", "\tbox", "line 7.*both tabs and spaces"),
+        pytest.param(RUN, "\n", "is empty", id="empty"),
+        pytest.param(RUN, "just words", "not a config", id="words"),
+        pytest.param(RUN, "a: " + "[" * 100_000, "nest", id="deep"),
+        pytest.param(RUN, "a: &a [*a]", "nested deeper", id="recursive"),
+        pytest.param(RUN, BOMB, "expands past the limit", id="aliases"),
+        pytest.param(RUN, "#" * 2**21, "over the limit of 1 MiB", id="large"),
+    ],
+)
+def test_refusals(load, old, new, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        load(RUN.replace(old, new))
+    assert "\n" not in str(refusal.value)
+
+
+def test_a_table_must_span_the_modes_of_the_box(load, tmp_path):
+    k = np.geomspace(1e-3, 1, 200)
+    np.savetxt(tmp_path / "short.txt", np.c_[k, 2e6 * k / (1 + (k / 0.03) ** 2) ** 1.7])
+    with pytest.raises(InputError, match=r"64\^3 particles in a box of 50"):
+        load(RUN.replace("n: -1.5, delta2_kb: 0.02", "table: short.txt").replace("box: 200", "box: 50"))
+
+
+def test_a_fault_in_a_table_names_the_config_key_that_mends_it(load, tmp_path):
+    np.savetxt(tmp_path / "two.txt", [[z, k, 1] for z in (0, 1) for k in range(1, 20)], header="z k P")
+    with pytest.raises(InputError, match=r"runs\.mine: .*Choose one of them with `z`"):
+        load(RUN.replace("n: -1.5, delta2_kb: 0.02", "table: two.txt"))
+
+
+def test_a_damaged_config_is_read_or_refused(load):
+    chance, refused = random.Random(0), 0
+    pieces = re.findall(r"\w+|.", RUN, re.DOTALL)
+    for _ in range(100):
+        damaged = list(pieces)
+        damaged[chance.randrange(len(pieces))] = chance.choice([*pieces, *"&*!|>%@`?~\0", "1e300", "1e-300", "{}", ""])
+        try:
+            load("".join(damaged))
+        except InputError as error:
+            refused += 1
+            assert "\n" not in str(error)
+    assert 20 < refused < 100
+
+
+def test_the_command_prints_one_line_and_writes_nothing(tmp_path, capsys):
+    assert main(["run", "--workdir", str(tmp_path / "new"), "--config", "acuracy=fast"]) == 1
+    expected = "halofit-lab run: the command line: acuracy is not a setting. Did you mean accuracy?\n"
+    assert capsys.readouterr().err == expected
+    assert not (tmp_path / "new").exists()
+
+
+def test_plain_snakemake_checks_the_config_too(checkout, configfile):
+    settings = configfile(runs={"lcdm_large": {"spectrum": {"sigma8": 0.8}}})
+    assert "Did you mean sigma_8?" in checkout.call("snakemake", "-n", "--configfile", settings, succeeds=False)

@@ -1,0 +1,84 @@
+"""The manual's commands run, and its lists are complete."""
+
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+from html import unescape
+
+import pytest
+
+from halofit_lab.pipeline.config.loading import load_config
+from halofit_lab.pipeline.config.schema import load_schema
+from support.checkouts import REPOSITORY
+
+PAGES = sorted(page for pattern in ("*.md", "docs/*.md", "config/*.md") for page in REPOSITORY.glob(pattern))
+TEXT = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+BLOCKS = re.findall(r"^```(\w*)\n(.*?)^```", TEXT, re.MULTILINE | re.DOTALL)
+CODE = "\n".join([*(code for _, code in BLOCKS), *re.findall(r"^    (.*)", TEXT, re.MULTILINE)]).replace("\\\n", " ")
+COMMAND = re.compile(r"^(?:\S*bin/)?((?:halofit-lab|snakemake|make|python \S+\.py)\b[^>|\n]*)", re.MULTILINE)
+COMMANDS = sorted({shlex.join(shlex.split(line, comments=True)) for line in COMMAND.findall(CODE)})
+PLACEHOLDER = re.compile(r"[A-Z][A-Z_0-9]+")
+
+
+def assert_options_exist(arguments, help_text):
+    for option in (word.partition("=")[0] for word in arguments if word.startswith("--")):
+        assert option in help_text
+
+
+def beside_its_fixture(command):
+    return pytest.param(command, marks=[pytest.mark.xdist_group("smoke")] * ("results/" in command))
+
+
+@pytest.mark.parametrize("command", [beside_its_fixture(command) for command in COMMANDS])
+def test_a_documented_command(command, checkout, request, tmp_path):
+    """Long ones are dry runs. Of those that need the reader's own files, only the options are checked."""
+    program, *arguments = shlex.split(command)
+    if program == "make":
+        subprocess.run(["make", "-n", *arguments], cwd=checkout.root, capture_output=True, check=True)
+    elif program == "python":
+        assert_options_exist(arguments, (checkout.root / arguments[0]).read_text(encoding="utf-8"))
+    elif arguments[0] == "verify" or any(map(PLACEHOLDER.fullmatch, arguments)):  # test_smoke.py runs verify.
+        help_texts = [checkout.call("halofit-lab", arguments[0], "--help")] if program == "halofit-lab" else []
+        help_texts += [checkout.call("snakemake", "--help")] if program == "snakemake" or "run" in arguments else []
+        assert_options_exist(arguments, "".join(help_texts))
+    elif "--report" in arguments:  # test_smoke.py makes one.
+        assert_options_exist(arguments, checkout.call("snakemake", "--help") + checkout.run("--help"))
+    elif program == "snakemake" or arguments[0] == "run":
+        checkout.call(program, *arguments, "--dry-run")
+    else:
+        shutil.copytree(checkout.root / "examples", tmp_path / "examples")
+        shutil.copy(checkout.root / "examples" / "linear.txt", tmp_path)
+        if "results/" in command:
+            (tmp_path / "results").mkdir()
+            for preset in ("smoke", "laptop"):
+                (tmp_path / "results" / preset).symlink_to(request.getfixturevalue("smoke").results)
+        checkout.call(program, *arguments, cwd=tmp_path)
+
+
+@pytest.mark.parametrize("text", [code for language, code in BLOCKS if language == "yaml"], ids=lambda text: text[:20])
+def test_a_documented_config_fits_the_schema(text, tmp_path):
+    (tmp_path / "config.yaml").write_text(text, encoding="utf-8")
+    assert load_config([tmp_path / "config.yaml"], {}, tmp_path) != load_config([], {}, tmp_path)
+
+
+def keys_of(schema):
+    for key, inner in schema.get("properties", {}).items():
+        yield key
+        yield from keys_of(inner)
+    if isinstance(schema.get("additionalProperties"), dict):
+        yield from keys_of(schema["additionalProperties"])
+
+
+def test_every_config_key_is_documented():
+    page = (REPOSITORY / "docs" / "configuration.md").read_text(encoding="utf-8")
+    documented = {part for name in re.findall(r"`([\w.]+)`", page) for part in name.split(".")}
+    assert set(keys_of(load_schema())) <= documented
+
+
+def test_the_rule_graph_is_that_of_the_workflow(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    drawing = unescape((REPOSITORY / "docs" / "rule_graph.svg").read_text(encoding="utf-8"))
+    edges = runpy.run_path(str(REPOSITORY / "docs" / "rule_graph.py"))["edges"]()
+    assert set(re.findall(r"<title>(\w+)->(\w+)</title>", drawing)) == edges

@@ -1,0 +1,1 @@
+"""What both fits share: rows of measured power, one-loop points and scores."""

@@ -1,0 +1,119 @@
+"""C10 to C12 and C18: self-similarity, and the shape of the power-law runs on the HKLM plane."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, for_each_index, span, unresolved
+from halofit_lab.analysis.paper.fit.selection import MIN_K_OVER_K_SIGMA
+from halofit_lab.analysis.paper.hklm_fits import Slope, nonlinear_floor, plane_slope, resolved_nonlinear_slope
+from halofit_lab.analysis.paper.published import INDICES, NONLINEAR_SLOPES, QUASI_LINEAR_SLOPES
+from halofit_lab.analysis.paper.results import Results, drawable, trusted
+from halofit_lab.plotting.series import pick
+
+_MIN_COMPARISONS = 5
+_STABLE_CLUSTERING = 1.5
+
+
+def self_similarity(results: Results) -> Finding:
+    return for_each_index({n: _self_similarity(_scale_free(results, n), 0.15 if n == -2 else 0.1) for n in INDICES})
+
+
+def _self_similarity(rows: pd.DataFrame, tolerance: float) -> Finding:
+    # Sample variance alone must not come near the tolerance.
+    rows = rows[np.sqrt(2 / rows.modes) < tolerance / 2]
+    rows = rows.assign(x=rows.k / rows.k_0)
+    windows = {
+        "": rows.delta2 > 1,
+        f" (Δ² > 1 is beyond the resolution, so k/k_σ > {MIN_K_OVER_K_SIGMA})": rows.k
+        > MIN_K_OVER_K_SIGMA * rows.k_sigma,
+    }
+    for note, window in windows.items():
+        compared = _epoch_offsets(rows[window])
+        if len(compared) >= _MIN_COMPARISONS:
+            # The difference of two epochs scatters sqrt(2) times as much as either.
+            scatter = np.sqrt(np.mean(compared.offset**2) / 2)
+            return Finding(f"{scatter:.1%}", span(compared.x, "k/k₀") + note, scatter <= tolerance)
+    return unresolved("no two epochs overlap on resolved scales")
+
+
+def _epoch_offsets(rows: pd.DataFrame) -> pd.DataFrame:
+    """ln of the ratio of two outputs of one run at equal k / k_0, for every pair of outputs that overlap."""
+    offsets = [
+        _offsets(early, late, "x")
+        for _, run in rows.groupby("run")
+        for (_, early), (_, late) in itertools.combinations(run.groupby("a"), 2)
+    ]
+    return pd.concat(offsets) if offsets else rows.iloc[:0]
+
+
+def _offsets(rows: pd.DataFrame, reference: pd.DataFrame, abscissa: str) -> pd.DataFrame:
+    """The rows within the span of `reference`, with `offset` = ln of their power over its power."""
+    reference = reference.sort_values(abscissa)
+    rows = rows[rows[abscissa].between(reference[abscissa].min(), reference[abscissa].max())]
+    if rows.empty:
+        return rows.assign(offset=np.empty(0))
+    ln_reference = np.interp(np.log(rows[abscissa]), np.log(reference[abscissa]), np.log(reference.delta2))
+    return rows.assign(offset=np.log(rows.delta2) - ln_reference)
+
+
+def quasi_linear_slopes(results: Results) -> Finding:
+    slopes = {n: _quasi_linear_slope(_scale_free(results, n), 30) for n in INDICES}
+    finding = for_each_index({n: _judge_slope(slopes[n], QUASI_LINEAR_SLOPES[n], 0.5) for n in INDICES})
+    found = [slope.value for slope in slopes.values() if slope]
+    falls = all(first > second for first, second in itertools.pairwise(found))
+    return replace(finding, holds=all_hold([finding.holds, falls]))
+
+
+def _quasi_linear_slope(rows: pd.DataFrame, highest: float) -> Slope | None:
+    """None unless the rows come within a factor of 1.5 of both ends of the range."""
+    slope = plane_slope(rows, 2, highest)
+    return slope if slope and slope.lowest <= 3 and slope.highest >= highest / 1.5 else None
+
+
+def nonlinear_slopes(results: Results) -> Finding:
+    return for_each_index({n: _nonlinear_slope(pick(results.spectra, family="scale_free", n=n), n) for n in INDICES})
+
+
+def _nonlinear_slope(rows: pd.DataFrame, n: float) -> Finding:
+    slope = resolved_nonlinear_slope(rows, nonlinear_floor(n))
+    finding = _judge_slope(slope, NONLINEAR_SLOPES[n], 0.4, _STABLE_CLUSTERING)
+    if slope is None and (rough := plane_slope(drawable(rows), nonlinear_floor(n))):
+        return replace(finding, measured=f"{rough.value:.2f} if unresolved points count")
+    return finding
+
+
+def _judge_slope(slope: Slope | None, published: float, tolerance: float, ceiling: float = np.inf) -> Finding:
+    if slope is None:
+        return unresolved("the resolved points do not span the range")
+    holds = abs(slope.value - published) <= tolerance and slope.value < ceiling
+    return Finding(f"{slope.value:.2f} ± {slope.error:.2f}", span((slope.lowest, slope.highest), "Δ²"), holds)
+
+
+def low_density_excess(results: Results) -> Finding:
+    return for_each_index({n: _low_density_excess(trusted(pick(results.spectra, n=n))) for n in INDICES})
+
+
+def _low_density_excess(rows: pd.DataFrame) -> Finding:
+    # Earlier outputs of the low-density runs are closer to Omega = 1.
+    late = rows[(rows.family == "scale_free") | (rows.a >= 0.6)]
+    families = [pick(late, family=family) for family in ("open", "flat", "scale_free")]
+    steps = [
+        _offsets(upper[upper.delta2 > 30], lower[lower.delta2 > 30], "delta2_linear_hklm")
+        for upper, lower in itertools.pairwise(families)
+    ]
+    if min(map(len, steps)) < _MIN_COMPARISONS:
+        return unresolved("too few resolved points above Δ² = 30")
+    open_over_flat, flat_over_eds = (np.exp(step.offset.mean()) for step in steps)
+    slopes = [f"{slope.value:.2f}" if (slope := _quasi_linear_slope(family, 80)) else "none" for family in families]
+    return Finding(
+        f"open/flat {open_over_flat:.2f}, flat/EdS {flat_over_eds:.2f}, quasi-linear slopes {' / '.join(slopes)}",
+        span(pd.concat(steps).delta2, "Δ²"),
+        open_over_flat > 1 and flat_over_eds > 1,
+    )
+
+
+def _scale_free(results: Results, n: float) -> pd.DataFrame:
+    return trusted(pick(results.spectra, family="scale_free", n=n))

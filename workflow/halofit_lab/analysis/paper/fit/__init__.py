@@ -1,0 +1,1 @@
+"""The 2003 fit: its cuts, priors and optimiser."""

@@ -1,0 +1,91 @@
+"""Which rows enter the fit, with what weight, and why the others stay out."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from halofit_lab.cosmology.spectra import PowerLaw
+from halofit_lab.particles.run import Run
+from halofit_lab.power.shells import BIN_WIDTH
+
+MAX_MISSING_VARIANCE = 0.04
+MIN_K_OVER_K_SIGMA = 0.3
+SYSTEMATIC_ERROR = 0.05  # Of one bin of the estimator's width, however many modes it has.
+COMPARED_ONLY = "compared only"
+
+# The ranges that Smith et al. (2003) fitted: Delta^2_L(k_L) for each n at low density, and the least k for CDM.
+_LOW_DENSITY_WINDOWS = {-2.0: (4.0, 15.0), -1.5: (0.3, 15.0), -1.0: (0.3, 20.0), 0.0: (0.3, 25.0)}
+_CDM_K_MIN = {"cdm_large": 0.3, "cdm_small": 0.5}
+
+
+def in_paper_window(rows: pd.DataFrame, run: Run) -> pd.Series:
+    """Whether the paper fitted this range of the run. It sets no range for a user's run."""
+    if run.family in _CDM_K_MIN:
+        return rows["k"] > _CDM_K_MIN[run.family]
+    if run.family == "user":
+        return pd.Series(True, rows.index)
+    n = run.spectrum.n if isinstance(run.spectrum, PowerLaw) else np.nan
+    if run.family != "scale_free" and n in _LOW_DENSITY_WINDOWS:
+        return rows["delta2_linear_hklm"].between(*_LOW_DENSITY_WINDOWS[n])
+    return _nonlinear(rows)
+
+
+def select_run(rows: pd.DataFrame, run: Run, min_modes: int, *, fitted: bool) -> tuple[pd.DataFrame, bool]:
+    """The run's rows of the fit table, and whether k / k_sigma > 0.3 replaced a window that nothing reaches."""
+    cuts = {
+        "not resolved": ~rows["resolved"],
+        "box too small": rows["missing_variance"] > MAX_MISSING_VARIANCE,
+        **_common_cuts(rows, min_modes),
+    }
+    sound = first_reason(cuts) == ""
+    window = in_paper_window(rows, run)
+    replaced = run.family in ("open", "flat") and not (window & sound).any()
+    cuts["outside the fitted range"] = ~(_nonlinear(rows) if replaced else window)
+    return _marked(rows, run.family, cuts, fitted=fitted), replaced
+
+
+def select_source(rows: pd.DataFrame, min_modes: int, *, fitted: bool) -> pd.DataFrame:
+    """A source's rows of the fit table. They arrive with the `reason` of any cut that its settings imply."""
+    own = {reason: rows["reason"] == reason for reason in rows["reason"].unique() if reason}
+    return _marked(rows, "source", own | _common_cuts(rows, min_modes), fitted=fitted)
+
+
+def select_theory(rows: pd.DataFrame, *, fitted: bool) -> pd.DataFrame:
+    return _marked(rows, "one_loop", _common_cuts(rows, 0), fitted=fitted)
+
+
+def passes_cuts(points: pd.DataFrame) -> pd.Series:
+    """The rows that are fitted, or would be if their run were not only compared."""
+    return points["used"] | (points["reason"] == COMPARED_ONLY)
+
+
+def _nonlinear(rows: pd.DataFrame) -> pd.Series:
+    return rows["k"] > MIN_K_OVER_K_SIGMA * rows["k_sigma"]
+
+
+def _common_cuts(rows: pd.DataFrame, min_modes: int) -> dict[str, Any]:
+    return {
+        "power not positive": ~(rows["delta2"] > 0),
+        "no nonlinear scale": rows["k_sigma"].isna(),
+        "too few modes": rows["modes"] < min_modes,
+    }
+
+
+def first_reason(cuts: Mapping[str, Any]) -> np.ndarray:
+    """For each row, the name of the first cut that drops it, or an empty string."""
+    return np.select(list(cuts.values()), list(cuts), default="")
+
+
+def _marked(rows: pd.DataFrame, family: str, cuts: Mapping[str, Any], *, fitted: bool) -> pd.DataFrame:
+    reason = first_reason({**cuts, COMPARED_ONLY: np.full(len(rows), not fitted)})
+    marked = rows.drop(columns="reason", errors="ignore").assign(family=family, used=reason == "", reason=reason)
+    return marked.assign(weight=_weights(rows).where(marked["used"], 0.0))
+
+
+def _weights(rows: pd.DataFrame) -> pd.Series:
+    """The inverse variance of ln Delta^2. Rows narrower than a bin share its weight, since they share its errors."""
+    ln_k = np.log(rows["k"]).groupby(rows["a"])
+    width = np.fmin(ln_k.diff(), -ln_k.diff(-1))
+    return 1 / (2 / rows["modes"] + SYSTEMATIC_ERROR**2 * np.fmax(1, BIN_WIDTH / width))

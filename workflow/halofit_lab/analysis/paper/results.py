@@ -1,0 +1,133 @@
+"""One preset's results, each file read when it is first needed."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from halofit_lab.analysis.paper.fit.selection import MAX_MISSING_VARIANCE, passes_cuts
+from halofit_lab.cosmology.spectra import PowerLaw
+from halofit_lab.io.coefficients import read_coefficients
+from halofit_lab.io.frames import read_frame
+from halofit_lab.io.json_files import read_json
+from halofit_lab.models.coefficients import Coefficients
+from halofit_lab.models.hklm import hklm_plane
+from halofit_lab.particles.run import Run
+
+# Sample variance scatters a bin with fewer modes by over 14%, which would hide the trends between epochs.
+MIN_MODES = 100
+
+_TEXT_COLUMNS = ("run", "family", "load")
+_FLAG_COLUMNS = ("resolved", "above_noise")
+_NUMBER_COLUMNS = (
+    *("a", "k", "modes", "delta2", "delta2_raw", "delta2_noise", "delta2_linear", "delta2_linear_hklm"),
+    *("k_sigma", "n_eff", "curvature", "omega_m", "omega_lambda", "missing_variance"),
+    *("delta2_pd96", "n", "k_0", "k_box", "k_nyquist", "side"),
+)
+
+
+class Results:
+    """The files of `runs` under `folder`. Users' own runs are left out: the paper says nothing about them."""
+
+    def __init__(self, folder: Path, runs: Sequence[Run] = ()) -> None:
+        self.folder = folder
+        self.runs = {run.name: run for run in runs if run.family != "user"}
+
+    def of_family(self, *families: str) -> list[Run]:
+        return [run for run in self.runs.values() if run.family in families]
+
+    @cached_property
+    def spectra(self) -> pd.DataFrame:
+        """Every corrected row, with the scales of its run."""
+        if not self.runs:
+            types = {object: _TEXT_COLUMNS, bool: _FLAG_COLUMNS, float: _NUMBER_COLUMNS}
+            return pd.DataFrame({name: np.empty(0, kind) for kind, names in types.items() for name in names})
+        frames = [_with_scales(read_frame(self.folder / "corrected" / f"{n}.csv"), run) for n, run in self.runs.items()]
+        return pd.concat(frames, ignore_index=True)
+
+    @cached_property
+    def fit_table(self) -> pd.DataFrame:
+        return read_frame(self.folder / "fit" / "points.csv")
+
+    @property
+    def selected(self) -> pd.DataFrame:
+        """The rows of `spectra` that pass the fit's cuts."""
+        if not self.runs:
+            return self.spectra
+        keys = ["run", "a", "k"]
+        return self.spectra.merge(self.fit_table.loc[passes_cuts(self.fit_table), keys], on=keys)
+
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        return read_coefficients(self.folder / "fit" / "coefficients.json")[0]
+
+    @cached_property
+    def fit_record(self) -> dict[str, Any]:
+        """What the fit wrote beside its coefficients."""
+        return read_coefficients(self.folder / "fit" / "coefficients.json")[1]
+
+    @cached_property
+    def diagnostics(self) -> dict[str, dict[str, Any]]:
+        return {name: read_json(self.folder / "measured" / name / "diagnostics.json") for name in self.runs}
+
+    @cached_property
+    def glass_power(self) -> pd.DataFrame | None:
+        return self._optional("glass/power.csv")
+
+    @cached_property
+    def estimator_check(self) -> pd.DataFrame | None:
+        return self._optional("estimator_check.csv")
+
+    def slices(self, run: str) -> dict[float, Any]:
+        """Particle counts in a slab, by scale factor."""
+        with np.load(self.folder / "measured" / run / "slices.npz") as stored:
+            return dict(zip(stored["a"].tolist(), stored["counts"], strict=True))
+
+    def with_power(self, rows: pd.DataFrame, delta2: pd.Series) -> pd.DataFrame:
+        """Rows of `spectra` with another nonlinear power, which also moves them on the HKLM plane."""
+        linear = np.zeros(len(rows))
+        k, positive = rows.k.to_numpy(), delta2.to_numpy().clip(0)
+        for (name, a), index in rows.groupby(["run", "a"]).indices.items():
+            linear[index] = hklm_plane(k[index], positive[index], self.runs[name].spectrum_at(a))
+        return rows.assign(delta2=delta2, delta2_linear_hklm=linear)
+
+    def _optional(self, name: str) -> pd.DataFrame | None:
+        path = self.folder / "measured" / name
+        return read_frame(path) if self.runs and path.exists() else None
+
+
+def at_epochs(rows: pd.DataFrame, epochs: Sequence[float]) -> pd.DataFrame:
+    """The rows at these scale factors, which may be given to four digits."""
+    return rows[np.isclose(rows.a.to_numpy()[:, None], epochs, rtol=1e-3).any(axis=1)]
+
+
+def drawable(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that an overlay of many epochs shows."""
+    return rows[rows.above_noise & (rows.modes >= MIN_MODES)]
+
+
+def trusted(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows on which a verdict may rest."""
+    return rows[rows.resolved & (rows.modes >= MIN_MODES) & (rows.missing_variance <= MAX_MISSING_VARIANCE)]
+
+
+def spectral_index(run: Run) -> float:
+    """n for a power law, else NaN."""
+    return float(run.spectrum.n) if isinstance(run.spectrum, PowerLaw) else np.nan
+
+
+def _with_scales(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
+    n = spectral_index(run)
+    return rows.assign(
+        family=run.family,
+        load=run.load,
+        side=run.side,
+        k_box=run.k_box,
+        k_nyquist=run.k_nyquist,
+        n=n,
+        k_0=rows.k * rows.delta2_linear ** (-1 / (3 + n)),
+        above_noise=rows.resolved | (rows.delta2_raw > 2 * rows.delta2_noise),  # The paper's cut.
+    )

@@ -1,0 +1,1 @@
+"""Users' snapshots and measured spectra, as rows of the fit."""

@@ -1,0 +1,56 @@
+"""What became of one source's or run's rows, for people to read."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from halofit_lab.analysis.paper.fit.selection import MAX_MISSING_VARIANCE, passes_cuts
+from halofit_lab.analysis.scores import rms_of_models
+from halofit_lab.models.coefficients import Coefficients
+
+FORMAT_VERSION = 1
+_SUSPECT_RMS = 0.5
+_MODELS = {"fitted": "refit", "smith03": "published halofit", "pd96": "PD96"}
+
+
+def summarise(
+    name: str, rows: pd.DataFrame, about: Mapping[str, Any], fitted: Coefficients, unconstrained: Sequence[str]
+) -> dict[str, Any]:
+    """`about` has the label and, for a source, its notes and the rows that never reached the fit table."""
+    kept = passes_cuts(rows)
+    dropped = Counter(about.get("skipped", {})) + Counter(rows["reason"][~kept])
+    rms = rms_of_models(rows[kept], fitted)
+    notes = list(about.get("notes", ()))
+    if (missing := rows["missing_variance"][kept].max()) > MAX_MISSING_VARIANCE:
+        notes.append(
+            f"The box lacks a linear variance of {missing:.2g}, where our runs are held to {MAX_MISSING_VARIANCE}. "
+            "Expect too little power, and a large scatter between realisations."
+        )
+    if (rms["smith03"] or 0) > _SUSPECT_RMS:
+        notes.append("This is far from the published halofit. Check the units, the redshift and the linear spectrum.")
+
+    count, total, used = int(kept.sum()), int(kept.sum()) + dropped.total(), int(rows["used"].sum())
+    outcome = (
+        f"{count} of {total} rows {'fitted' if used else 'compared'}" if count else f"none of {total} rows is usable"
+    )
+    lines = [f"{about['label']}: {outcome}."]
+    if dropped:
+        lines.append("Dropped: " + ", ".join(f"{reason} {number}" for reason, number in dropped.most_common()) + ".")
+    if count:
+        lines.append("Rms error: " + ", ".join(f"{label} {rms[model]:.1%}" for model, label in _MODELS.items()) + ".")
+    if used:
+        lines.append("Unconstrained by the whole fit, so left as published: " + ", ".join(unconstrained) + ".")
+    return {
+        "format_version": FORMAT_VERSION,
+        "name": name,
+        "label": about["label"],
+        "rows": total,
+        "used": used,
+        "compared": count,
+        "dropped": dict(dropped.most_common()),
+        "rms": rms,
+        "notes": notes,
+        "text": "\n  ".join([*lines, *notes]),
+    }

@@ -1,0 +1,130 @@
+"""The public `halofit` function, and the choice of model and epoch that it shares with `halofit-lab predict`."""
+
+import math
+import os
+import warnings
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from halofit_lab.arrays import FloatArray
+from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.cosmology.spectra import Tabulated
+from halofit_lab.errors import HalofitWarning, InputError
+from halofit_lab.io.coefficients import read_calibration
+from halofit_lab.models.calibration import PUBLISHED, Calibration
+from halofit_lab.models.tabulated_halofit import predict
+
+MODEL_CHOICES = (
+    "Choose refit1 (ours, the most accurate for flat LCDM at z <= 2), takahashi12 (the 2012 revision, which is what "
+    "CAMB and CLASS call halofit), smith03 (the 2003 paper, up to 30% lower on small scales), or the path of a "
+    "coefficients.json"
+)
+_SHIPPED = {"refit1": "refit1.json"}  # These files never change: a new calibration gets a new name.
+_REQUIRED: Any = None  # Leaving `model` out gets a message that says how to choose, which Python's own would not.
+
+
+def halofit(
+    k: ArrayLike,
+    p_linear: ArrayLike,
+    *,
+    model: str | os.PathLike[str] = _REQUIRED,
+    omega_m: float,
+    omega_lambda: float | None = None,
+    z: ArrayLike = 0.0,
+) -> FloatArray:
+    """The nonlinear matter power spectrum at `k`, in (Mpc/h)^3 and shaped like `p_linear`.
+
+    k: wavenumbers in h/Mpc, in any order, reaching about 6 k_sigma.
+    p_linear: linear power in (Mpc/h)^3 at redshift `z`, shaped (n_k,) or (n_z, n_k).
+    model: "refit1", "takahashi12", "smith03", or the path of a coefficients.json. It is required.
+        refit1 is calibrated to k = 9.6 h/Mpc, and extrapolates beyond that without a warning.
+    omega_m, omega_lambda: today's densities; flat by default.
+    z: the redshift that `p_linear` is already at, or one per row. It sets Omega(z), and rescales nothing.
+
+    Raises InputError for unusable input, such as a table that is too short. Warns with HalofitWarning outside the
+    model's calibration, and for a spectrum with no nonlinear scale, which comes back linear.
+    """
+    calibration = load_model(model)
+    k, p_linear, z = _numbers("k", k), _numbers("p_linear", p_linear), _numbers("z", z)
+    if k.ndim != 1 or len(k) < 2 or p_linear.ndim not in (1, 2) or p_linear.shape[-1] != len(k):
+        raise InputError(
+            f"k has shape {k.shape} and p_linear {p_linear.shape}. They must be (n_k,), and (n_k,) or (n_z, n_k), "
+            "with n_k >= 2."
+        )
+    rows = p_linear.reshape(-1, len(k))
+    if z.ndim > 1 or z.size != len(rows):
+        raise InputError(f"z has shape {z.shape}, but p_linear has {len(rows)} row(s). Give one z per row.")
+
+    order = k.argsort(kind="stable") if np.count_nonzero(k[1:] < k[:-1]) else slice(None)
+    result = np.empty(rows.shape)
+    for index, redshift in enumerate(z.ravel().tolist()):
+        densities = densities_at(redshift, omega_m, omega_lambda)
+        where = f"p_linear[{index}] (z = {redshift:g}): " if p_linear.ndim == 2 else ""
+        try:
+            spectrum = Tabulated(k[order], rows[index, order])
+            prediction = predict(spectrum, spectrum.k, spectrum.p, *densities, calibration)
+        except InputError as error:
+            raise InputError(f"{where}{error}") from None
+        result[index, order] = prediction.power
+        for message in (*prediction.warnings, *calibration.cosmology_doubts(spectrum, redshift, float(omega_m))):
+            warnings.warn(where + message, HalofitWarning, stacklevel=2)
+    return result.reshape(p_linear.shape)
+
+
+def load_model(model: str | os.PathLike[str] | None) -> Calibration:
+    if model is None:
+        raise InputError(f"no model was given, and there is no default. {MODEL_CHOICES}.")
+    if isinstance(model, str) and model in PUBLISHED:
+        return PUBLISHED[model]
+    if isinstance(model, str) and model in _SHIPPED:
+        return _load_shipped(model)
+    try:
+        status = Path(model).stat()
+    except (OSError, TypeError, ValueError):
+        raise InputError(f"the model {str(model)!r} is neither a known name nor a file. {MODEL_CHOICES}.") from None
+    return _load_file(Path(model), (status.st_dev, status.st_ino, status.st_size, status.st_ctime_ns))
+
+
+@cache
+def _load_shipped(name: str) -> Calibration:
+    return replace(read_calibration(Path(__file__).parents[1] / "models" / _SHIPPED[name]), name=name)
+
+
+@lru_cache(maxsize=16)
+def _load_file(path: Path, _identity: tuple[int, ...]) -> Calibration:
+    """A sampler reads its file once, and again only if the file changes."""
+    return read_calibration(path)
+
+
+def densities_at(z: float, omega_m: float, omega_lambda: float | None) -> tuple[float, float]:
+    """(Omega_m, Omega_Lambda) at redshift `z`, from today's values."""
+    omega_m = _number("omega_m", omega_m, 0, 10)
+    omega_lambda = 1 - omega_m if omega_lambda is None else _number("omega_lambda", omega_lambda, -10, 10)
+    a = 1 / (1 + _number("z", z, -1, 1e6))
+    densities = Cosmology(omega_m, omega_lambda).densities_at(a)
+    if not 0 < densities[0] < math.inf:
+        raise InputError(
+            f"a universe with omega_m = {omega_m:g} and omega_lambda = {omega_lambda:g} never has z = {z:g}."
+        )
+    return densities
+
+
+def _number(name: str, value: float, low: float, high: float) -> float:
+    try:
+        if low < float(value) < high:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} is {value!r}. It must be one number between {low:g} and {high:g}.")
+
+
+def _numbers(name: str, values: ArrayLike) -> FloatArray:
+    try:
+        return np.asarray(values).astype(float, casting="same_kind", copy=False)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of real numbers.") from None

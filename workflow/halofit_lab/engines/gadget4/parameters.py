@@ -1,0 +1,82 @@
+"""GADGET-4's parameter file, for one of our initial conditions."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from halofit_lab.io.snapshot_hdf5 import KM_IN_CM, MASS_UNIT_IN_G, MPC_IN_CM
+from halofit_lab.particles.snapshot import Snapshot
+
+_PLUMMER_PER_F = 2.34 / 2.8  # The force is Newtonian beyond 2.34 f spacings, which is 2.8 of GADGET's softenings.
+
+
+class Tolerances(NamedTuple):
+    MaxSizeTimestep: float
+    ErrTolIntAccuracy: float
+    ErrTolForceAcc: float
+
+
+LEVELS = {
+    "fast": Tolerances(0.1, 0.025, 0.01),
+    "default": Tolerances(0.025, 0.025, 0.005),
+    "high": Tolerances(0.015, 0.01, 0.002),
+    "reference": Tolerances(0.01, 0.005, 0.001),
+}
+
+
+def species_count(options: Mapping[str, str]) -> int:
+    return int(options.get("NTYPES", 6))
+
+
+def parameter_file(
+    start: Snapshot, a_final: float, options: Mapping[str, str], softening: float, accuracy: str, memory_mb: int
+) -> str:
+    """For a folder that holds ics.hdf5 and outputs.txt. `options` are those that the binary was compiled with."""
+    species = species_count(options)
+    length = _PLUMMER_PER_F * softening * start.box / len(start.ids) ** (1 / 3)
+    parameters = {
+        "InitCondFile": "ics",
+        "OutputDir": ".",
+        "SnapshotFileBase": "snapshot",
+        "OutputListFilename": "outputs.txt",
+        "OutputListOn": 1,
+        "ICFormat": 3,
+        "SnapFormat": 3,
+        "NumFilesPerSnapshot": 1,
+        "MaxFilesWithConcurrentIO": 1,
+        "TimeLimitCPU": 1e9,
+        "CpuTimeBetRestartFile": 300,
+        "MaxMemSize": memory_mb,
+        "TimeBegin": start.a,
+        "TimeMax": a_final,
+        "TimeBetStatistics": 1000,
+        "ComovingIntegrationOn": 1,
+        "Omega0": start.cosmology.omega_m,
+        "OmegaLambda": start.cosmology.omega_lambda,
+        "HubbleParam": start.cosmology.h,
+        "Hubble": 100,
+        "BoxSize": start.box,
+        "UnitLength_in_cm": MPC_IN_CM,
+        "UnitMass_in_g": MASS_UNIT_IN_G,
+        "UnitVelocity_in_cm_per_s": KM_IN_CM,
+        **LEVELS[accuracy]._asdict(),
+        "TypeOfOpeningCriterion": 1,
+        "ErrTolTheta": 0.75,
+        "ErrTolThetaMax": 1,
+        "TopNodeFactor": 3,
+        "ActivePartFracForNewDomainDecomp": 0.01,
+        **({"ActivePartFracForPMinsteadOfEwald": 0.05} if "TREEPM_NOTIMESPLIT" in options else {}),
+        **{f"SofteningClassOfPartType{kind}": 0 for kind in range(species)},
+        # Required, but of no use here.
+        **dict.fromkeys(("OmegaBaryon", "TimeBetSnapshot", "TimeOfFirstSnapshot", "MinSizeTimestep"), 0),
+        **dict.fromkeys(("GravityConstantInternal", "MinEgySpec", "InitGasTemp"), 0),
+        **{"CourantFac": 0.3, "ArtBulkViscConst": 1, "DesNumNgb": 64, "MaxNumNgbDeviation": 1},
+    }
+    for kind in range(int(options.get("NSOFTCLASSES", species))):
+        parameters[f"SofteningComovingClass{kind}"] = length
+        parameters[f"SofteningMaxPhysClass{kind}"] = length * a_final  # Never reached, so it stays comoving.
+    return "".join(f"{name} {value}\n" for name, value in parameters.items())
+
+
+def memory_per_rank(particles: int, mesh: int, ranks: int) -> int:
+    """In MB, with room for an uneven share."""
+    return 300 + (1000 * particles + 24 * mesh**3) // ranks // 10**6

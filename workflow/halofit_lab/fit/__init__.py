@@ -1,1 +1,0 @@
-"""From corrected spectra to halofit coefficients."""

@@ -1,0 +1,1 @@
+"""Runs, snapshots, initial conditions and the gravity solver."""

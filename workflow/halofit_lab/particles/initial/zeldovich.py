@@ -1,0 +1,83 @@
+"""Initial conditions: a load, moved along the growing mode of a Gaussian field."""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+
+from halofit_lab.cosmology.spectra import Tabulated
+from halofit_lab.errors import InputError
+from halofit_lab.particles.initial.displacement import displacements_at, displacements_on_grid
+from halofit_lab.particles.initial.field import density_modes
+from halofit_lab.particles.initial.grid import grid_load
+from halofit_lab.particles.initial.second_order import second_order_modes
+from halofit_lab.particles.run import Run
+from halofit_lab.particles.snapshot import Snapshot
+
+LATEST_START = 0.025  # That of Smith et al. (2003). A later start leaves transients of the Zel'dovich approximation.
+LATEST_SECOND_ORDER_START = 0.1  # 2LPT can start later, which gives discreteness less time to slow the growth.
+MAX_INITIAL_DELTA2 = 0.03  # Linear power at the particle Nyquist wavenumber.
+_EARLIEST_START = 1e-8
+_H0 = 100.0  # km/s per Mpc/h.
+
+
+def check_spectrum_covers_box(run: Run) -> None:
+    """Refuse a tabulated spectrum that would have to be extrapolated to reach the box's modes."""
+    if isinstance(run.spectrum, Tabulated):
+        first, last = run.spectrum.k[0], run.spectrum.k[-1]
+        if first > run.k_box or last < run.k_nyquist:
+            raise InputError(
+                f"run {run.name}: the linear table spans k = {first:.4g} to {last:.4g} h/Mpc, but {run.side}^3 "
+                f"particles in a box of {run.box:g} Mpc/h need {run.k_box:.4g} to {run.k_nyquist:.4g}. "
+                "Extend the table, or change the box or the particle count."
+            )
+
+
+def starting_epoch(run: Run) -> float:
+    """The latest scale factor that precedes every output and is still linear on the particle scale."""
+
+    def excess(ln_a: float) -> float:
+        return math.log(float(run.spectrum_at(math.exp(ln_a)).delta2(run.k_nyquist)) / MAX_INITIAL_DELTA2)
+
+    latest = min(LATEST_START if run.order == 1 else LATEST_SECOND_ORDER_START, run.outputs[0])
+    if excess(math.log(latest)) <= 0:
+        return latest
+    if excess(math.log(_EARLIEST_START)) > 0:
+        raise InputError(
+            f"run {run.name}: the particle scale is nonlinear even at a = {_EARLIEST_START:g}. "
+            "Check the amplitude and units of the linear spectrum."
+        )
+    return math.exp(brentq(excess, math.log(_EARLIEST_START), math.log(latest)))
+
+
+def initial_conditions(run: Run, glass: NDArray[np.floating] | None = None, threads: int = 1) -> Snapshot:
+    """The particles of `run` at its starting epoch. A glass run needs `glass`: side^3 positions in the unit box."""
+    check_spectrum_covers_box(run)
+    a = starting_epoch(run)
+    modes = density_modes(run.spectrum_at(a), run.box, run.side, run.seed, fixed_amplitudes=run.fixed_amplitudes)
+    if run.reversed_phases:
+        modes *= -1
+    load: NDArray[np.floating]
+    if run.load == "grid":
+        load, displace = grid_load(run.side), partial(displacements_on_grid, side=run.side, threads=threads)
+    elif glass is not None and len(glass) == run.side**3:
+        load, displace = glass, partial(displacements_at, positions=glass, threads=threads)
+    else:
+        raise ValueError(f"run {run.name} needs a glass of {run.side}^3 particles")
+
+    if run.order == 1:
+        psi = velocities = displace(modes)
+    else:  # The second-order term grows as D^2, and so twice as fast.
+        second = second_order_modes(modes, threads)
+        psi, velocities = displace(modes + second), displace(modes + 2 * second)
+
+    box = np.float32(run.box)
+    positions = np.add(load, psi, dtype=np.float32)
+    positions %= 1
+    positions *= box
+    positions[positions >= box] = 0  # A tiny negative number wraps to exactly 1 in single precision.
+    velocities *= run.box * math.sqrt(a) * _H0 * float(run.cosmology.expansion_rate(a) * run.cosmology.growth_rate(a))
+    ids = np.arange(1, len(positions) + 1, dtype=np.uint32)
+    return Snapshot(positions, velocities, ids, a, run.box, run.cosmology)

@@ -1,0 +1,98 @@
+"""The settings of one invocation: defaults, preset and the user's files, merged and checked."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from halofit_lab.errors import InputError
+from halofit_lab.pipeline.config.file import read_config_file
+from halofit_lab.pipeline.config.schema import Keys, first_violation, load_schema, suggestion, typed
+from halofit_lab.pipeline.locations import ROOT, portable, presets
+
+Config = dict[str, Any]
+
+RUN_DEFAULTS = {"family": "user", "use": "fit", "h": 0.7, "load": "glass", "softening": 0.064, "published": {}}
+_SPECTRUM_KINDS = {"n", "gamma", "table"}
+
+
+class _Layer(NamedTuple):
+    origin: str
+    values: Config
+
+
+def load_config(files: Sequence[Path], overrides: Mapping[str, Any], workdir: Path) -> Config:
+    """Later layers win: the library, config.yaml, the preset, `files`, `overrides`.
+
+    In the result, `runs` has only the runs to make, with their defaults filled in, and `library` names those
+    of them that are the paper's.
+    """
+    library, defaults = (_read(ROOT / "config" / name, workdir) for name in ("library.yaml", "config.yaml"))
+    users = [*(_read(path, workdir) for path in files), _typed("the command line", overrides, workdir, workdir)]
+    chooser = _origin([defaults, *users], ("preset",))
+    if (preset := str(chooser.values["preset"]).lower()) not in presets():
+        raise InputError(f"{chooser.origin}: there is no preset {preset!r}. {suggestion(preset, presets())}")
+    layers = [library, defaults, _read(ROOT / "config" / "presets" / f"{preset}.yaml", workdir), *users]
+
+    config: Config = {}
+    for layer in layers:
+        config = _merged(config, layer.values)
+    config["preset"] = preset
+    if violation := first_violation(config):
+        keys, message = violation
+        raise InputError(f"{_origin(layers, keys).origin}: {message}")
+
+    known = list(library.values["runs"])
+    chosen = known if config["library"] == "all" else config["library"]
+    for name in chosen:
+        if name not in known:
+            origin = _origin(layers, ("library",)).origin
+            raise InputError(f"{origin}: the library has no run {name!r}. {suggestion(name, known)}")
+    config["library"] = [name for name in known if name in chosen]
+    config["runs"] = {
+        name: _completed(name, run) for name, run in config["runs"].items() if name in chosen or name not in known
+    }
+    return config
+
+
+def _read(path: Path, workdir: Path) -> _Layer:
+    return _typed(portable(path, Path()), read_config_file(path), path.parent, workdir)
+
+
+def _typed(origin: str, values: Mapping[str, Any], folder: Path, workdir: Path) -> _Layer:
+    def resolve(path: str) -> str:
+        try:
+            return portable(folder / Path(path).expanduser(), workdir)
+        except (RuntimeError, ValueError, OSError):
+            raise InputError(f"{path[:200]!r} is not a usable path. Correct it.") from None
+
+    try:
+        return _Layer(origin, typed(values, load_schema(), resolve))
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+
+
+def _merged(old: Any, new: Any) -> Any:
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return new
+    if (_SPECTRUM_KINDS & old.keys()) and (_SPECTRUM_KINDS & new.keys()) - old.keys():
+        return new  # Another kind of spectrum has no use for the old one's parameters.
+    return old | {key: _merged(old.get(key), value) for key, value in new.items()}
+
+
+def _origin(layers: Sequence[_Layer], keys: Keys) -> _Layer:
+    """The last layer that sets the value at `keys`."""
+
+    def depth(layer: _Layer) -> int:
+        value: Any = layer.values
+        for level, key in enumerate(keys):
+            if not isinstance(value, dict) or key not in value:
+                return level
+            value = value[key]
+        return len(keys)
+
+    return max(reversed(layers), key=depth)
+
+
+def _completed(name: str, run: Config) -> Config:
+    flat = round(1 - run["omega_m"], 12)
+    return {"label": name, "omega_lambda": flat} | RUN_DEFAULTS | run | {"outputs": sorted(run["outputs"])}

@@ -1,0 +1,141 @@
+"""Puts the rows of a figure's table on axes."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from halofit_lab.plotting.style import COLOURS, CURVES, GREY, MARKERS, SHADE
+
+_POINT: dict[str, Any] = {"ls": "none", "mew": 0.5}
+
+
+def new_figure(width: float, height: float, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:
+    """A figure and its (rows, columns) array of axes."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def log_axes(axes: Axes, **settings: Any) -> None:
+    axes.set(xscale="log", yscale="log")
+    tick_decades(axes.xaxis)
+    tick_decades(axes.yaxis)
+    axes.set(**settings)
+
+
+def tick_decades(axis: Axis) -> None:
+    """Name every decade: in plain digits, unless the axis reaches numbers too long for that."""
+
+    def name(value: float, _: float) -> str:
+        low, high = axis.get_view_interval()
+        return f"{value:g}" if low > 1e-4 and high < 1e5 else f"$10^{{{math.log10(value):.0f}}}$"
+
+    axis.set_major_locator(LogLocator(numticks=14))
+    axis.set_minor_locator(LogLocator(subs=range(2, 10), numticks=14))
+    axis.set_major_formatter(name)
+    axis.set_minor_formatter(NullFormatter())
+
+
+def ratio_axes(axes: Axes, ratios: pd.Series, **settings: Any) -> None:
+    """Axes for measured over model: a factor of 2 each way, or as much more as the `ratios` need."""
+    reach = max(1.1 * np.exp(np.abs(np.log(ratios.to_numpy())).max(initial=0)), 2.2)
+    log_axes(axes, ylim=(1 / reach, reach), **settings)
+    axes.axhline(1, color="black", lw=0.6)
+    if reach < 10:
+        axes.set_yticks([tick for tick in (0.2, 0.5, 0.7, 1, 1.4, 2, 5) if 1 / reach < tick < reach])
+
+
+def draw_points(
+    axes: Axes, rows: pd.DataFrame, colour: Any, marker: str = "o", *, errors: bool = False, size: float = 2.8
+) -> None:
+    """Filled where resolved, and hollow elsewhere."""
+    if errors:
+        axes.vlines(rows.x, rows.y - rows.error, rows.y + rows.error, color=colour, lw=0.4, alpha=0.6)
+    x, y, resolved = rows.x.to_numpy(), rows.y.to_numpy(), rows.resolved.to_numpy(dtype=bool)
+    axes.plot(
+        x[~resolved], y[~resolved], marker=marker, color=colour, mfc="none", alpha=0.7, zorder=2.5, ms=size, **_POINT
+    )
+    axes.plot(x[resolved], y[resolved], marker=marker, color=colour, zorder=3, ms=size, **_POINT)
+
+
+def draw_curves(axes: Axes, rows: pd.DataFrame, **overrides: Any) -> None:
+    """Every curve among `rows` that has a shared style."""
+    curves = rows[rows.series.isin(list(CURVES))]
+    for (series, *_), line in curves.groupby(["series", "model", "run", "a"], dropna=False, sort=False):
+        axes.plot(line.x.to_numpy(), line.y.to_numpy(), **(CURVES[series] | overrides))
+
+
+def draw_offset_models(axes: Axes, table: pd.DataFrame, offsets: Mapping[str, float], *, errors: bool = False) -> None:
+    """Each model's points and curves, multiplied by its offset, under a legend that states it."""
+    keys = []
+    for (model, offset), colour, marker in zip(offsets.items(), COLOURS, MARKERS, strict=False):
+        rows = table[table.model == model]
+        rows = rows.assign(y=rows.y * offset, error=rows.error * offset)
+        draw_curves(axes, rows)
+        draw_points(axes, rows[rows.run != ""], colour, marker, errors=errors, size=2.3)
+        keys.append(point_key(model if offset == 1 else f"{model} (×{offset:g})", colour, marker))
+    axes.legend(handles=keys, loc="upper left", handlelength=1)
+    shade_unresolved(axes, table[table.run != ""])
+
+
+def shade(axes: Axes, left: float, right: float) -> None:
+    axes.axvspan(left, right, color=SHADE, lw=0, zorder=0)
+
+
+def shade_unresolved(axes: Axes, rows: pd.DataFrame) -> None:
+    """Shade from the last resolved point to the right edge. Call it once the limits are final."""
+    left, right = axes.get_xlim()
+    last = rows.x[rows.resolved].to_numpy().max(initial=left)
+    shade(axes, min(1.04 * last, right), right)
+    axes.set_xlim(left, right)
+    if rows.empty:
+        mark_absent(axes)
+
+
+def mark_absent(axes: Axes) -> None:
+    axes.text(0.5, 0.5, "no data in\nthese results", ha="center", va="center", color=GREY, transform=axes.transAxes)
+
+
+def label_panel(axes: Axes, text: str) -> None:
+    axes.text(0.04, 0.96, text, va="top", transform=axes.transAxes)
+
+
+def point_key(label: str, colour: Any = "black", marker: str = "o", **options: Any) -> Line2D:
+    return Line2D([], [], label=label, color=colour, marker=marker, ms=4, **_POINT, **options)
+
+
+def curve_keys(series: Iterable[str]) -> list[Artist]:
+    present = set(series)
+    return [Line2D([], [], **style) for name, style in CURVES.items() if name in present and "label" in style]
+
+
+def unresolved_keys(hollow: str = "unresolved point", shaded: str = "unresolved range") -> list[Artist]:
+    return [point_key(hollow, GREY, mfc="none"), Patch(color=SHADE, label=shaded)]
+
+
+def add_legend(figure: Figure, keys: Sequence[Artist], columns: int) -> None:
+    """Above the axes, where it can cover no data."""
+    figure.legend(handles=keys, loc="outside upper center", ncols=columns)
+
+
+def add_colour_bar(figure: Figure, grid: Any, scale: ScalarMappable, label: str, ticks: Mapping[float, str]) -> None:
+    bar = figure.colorbar(scale, ax=grid, label=label, aspect=50, pad=0.015)
+    bar.set_ticks(list(ticks), labels=list(ticks.values()))
+    bar.minorticks_off()
+
+
+def add_epoch_bar(figure: Figure, grid: Any, colours: Mapping[float, Any], label: str, names: Sequence[str]) -> None:
+    """One band for each epoch, with at most 15 of them named."""
+    scale = ScalarMappable(Normalize(-0.5, len(colours) - 0.5), ListedColormap(list(colours.values())))
+    add_colour_bar(figure, grid, scale, label, dict(list(enumerate(names))[:: math.ceil(len(names) / 15)]))

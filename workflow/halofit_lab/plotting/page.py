@@ -1,0 +1,32 @@
+"""Fills in the template of a self-contained page."""
+
+import base64
+import math
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+percent = "{:.1%}".format
+
+
+def render(template: Traversable, **values: Any) -> str:
+    # Escaping is on, so that users' labels stay text.
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters |= {"cell": _cell, "percent": percent, "embedded": _embedded}
+    parts = environment.from_string((files("halofit_lab.plotting") / "parts.html.j2").read_text("utf-8")).module
+    return environment.from_string(template.read_text("utf-8")).render(parts=parts, **values)
+
+
+def _embedded(image: Path) -> str:
+    return "data:image/png;base64," + base64.b64encode(image.read_bytes()).decode()
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    return f"{value:.5g}".replace("-", "−") if isinstance(value, float) else str(value)
