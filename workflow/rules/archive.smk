@@ -1,3 +1,6 @@
+include: "archive.helpers.smk"
+
+
 # These declare no outputs. The archive is committed, and Snakemake would delete it before a job, or take it as done.
 localrules:
     archive,

@@ -1,3 +1,6 @@
+include: "calibration.helpers.smk"
+
+
 rule calibration_rows:
     """Every row of every run, and one-loop theory for each cosmology."""
     input:

@@ -1,3 +1,6 @@
+include: "convergence.helpers.smk"
+
+
 rule convergence:
     """One run at 64^3, 128^3 and 256^3, from the archives of those presets. It is made only when asked for."""
     input:

@@ -1,3 +1,6 @@
+include: "measure.helpers.smk"
+
+
 # These outrank new simulations, so that snapshots which are not kept leave the disk early.
 rule measure:
     """Spectra, slices and diagnostics of all of a run's snapshots."""

@@ -1,3 +1,6 @@
+include: "paper.helpers.smk"
+
+
 for figure in FIGURES:
 
     rule:

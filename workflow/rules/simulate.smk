@@ -1,3 +1,6 @@
+include: "simulate.helpers.smk"
+
+
 localrules:
     describe_run,
     linear_table,
@@ -98,33 +101,6 @@ if config["engine"] == "treepm":
         threads: config["threads"]
         resources:
             **requests("simulate", SIDE),
-        conda:
-            ENVIRONMENT
-        shell:
-            STEP
-
-else:
-
-    rule simulate_gadget4:
-        input:
-            ics=rules.initial_conditions.output.out,
-        output:
-            snapshots=particles(directory(f"{RESULTS}/runs/{{run}}/snapshots")),
-            simulation=f"{RESULTS}/runs/{{run}}/simulation.json",
-        params:
-            step=step("simulate_gadget4", gadget4_settings),
-            files=gadget4_files,
-        log:
-            f"{RESULTS}/logs/simulate/{{run}}.log",
-        benchmark:
-            f"{RESULTS}/logs/simulate/{{run}}.tsv"
-        priority: 1
-        threads: config["threads"]
-        resources:
-            mpi=config["gadget4"]["launcher"][0],
-            tasks=config["threads"],
-            cpus_per_task=1,
-            **requests("simulate_gadget4", SIDE),
         conda:
             ENVIRONMENT
         shell:

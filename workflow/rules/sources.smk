@@ -1,3 +1,6 @@
+include: "sources.helpers.smk"
+
+
 rule source_measure:
     """Spectra of a user's snapshots."""
     input:

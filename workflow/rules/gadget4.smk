@@ -1,0 +1,27 @@
+include: "gadget4.helpers.smk"
+
+
+rule simulate_gadget4:
+    input:
+        ics=rules.initial_conditions.output.out,
+    output:
+        snapshots=particles(directory(f"{RESULTS}/runs/{{run}}/snapshots")),
+        simulation=f"{RESULTS}/runs/{{run}}/simulation.json",
+    params:
+        step=step("simulate_gadget4", gadget4_settings),
+        files=gadget4_files,
+    log:
+        f"{RESULTS}/logs/simulate/{{run}}.log",
+    benchmark:
+        f"{RESULTS}/logs/simulate/{{run}}.tsv"
+    priority: 1
+    threads: config["threads"]
+    resources:
+        mpi=config["gadget4"]["launcher"][0],
+        tasks=config["threads"],
+        cpus_per_task=1,
+        **requests("simulate_gadget4", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP

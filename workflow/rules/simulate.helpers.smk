@@ -1,0 +1,34 @@
+def particles(path):
+    return path if config["keep_snapshots"] else temp(path)
+
+
+def linear_file(wildcards):
+    return f"{RESULTS}/runs/{wildcards.run}/linear.json" if "table" in RUNS[wildcards.run]["spectrum"] else []
+
+
+def physical_run(name):
+    """The run as particle steps get it: without its label, so that changing that reruns none of them."""
+    description = recipes.physical_description(config, name)
+    if "table" in description["spectrum"]:
+        description["spectrum"] = {"file": f"{RESULTS}/runs/{name}/linear.json"}
+    return description
+
+
+def description_settings(wildcards):
+    description = recipes.run_description(config, wildcards.run)
+    return {"description": description | {"spectrum": physical_run(wildcards.run)["spectrum"]}}
+
+
+def linear_table_settings(wildcards):
+    run = recipes.physical_description(config, wildcards.run)
+    return {"entry": run["spectrum"], "omega_m": run["omega_m"], "omega_lambda": run["omega_lambda"]}
+
+
+def linear_table_files(wildcards, output):
+    # Snakemake does not track a parameter that depends on `output`: the table's content counts, and not its place.
+    return json.dumps({"table": RUNS[wildcards.run]["spectrum"]["table"], "out": output.out})
+
+
+def solver_settings(wildcards):
+    run = RUNS[wildcards.run]
+    return {"outputs": run["outputs"], "softening": run["softening"], "accuracy": config["accuracy"]}
