@@ -138,8 +138,7 @@ def test_chunks_that_do_not_fit_in_memory_are_read_again_for_each_fold(monkeypat
     stream = ParticleStream(3000, lambda: passes.append(1) or stream_of(positions).chunks())
     kept = measure_power(stream, BOX, mesh=16)
     assert len(passes) == 1
-    monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": 100_000}))
-    reread = measure_power(stream, BOX, mesh=16)
+    reread = measure_power(stream, BOX, mesh=16, memory=100_000)
     assert len(passes) == 1 + len(set(expected.fold))
     assert reread.p_raw.tobytes() == kept.p_raw.tobytes()
     np.testing.assert_allclose(kept.p_raw, expected.p_raw, rtol=1e-5)
@@ -160,12 +159,19 @@ def test_crowded_cells_lose_no_mass_to_rounding():
         ({"particles": stream_of(np.ones((2, 3)), np.array([1.0, -1.0]))}, "negative"),
         ({"particles": stream_of(np.ones((2, 3)), np.zeros(2))}, "no mass"),
         ({"box": 0}, "box size"),
-        ({"mesh": 4}, "--mesh from 8"),
+        ({"mesh": 4}, "Choose from 8"),
         ({"mesh": 4096}, "256 GiB per copy"),
         ({"bins": "linear"}, "log or unit"),
     ],
 )
-def test_bad_input_is_refused(change, message, monkeypatch):
-    monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": 2**34}))
+def test_bad_input_is_refused(change, message):
     with pytest.raises(InputError, match=message):
-        measure_power(**{"particles": np.ones((2, 3)), "box": BOX, "mesh": 16} | change)
+        measure_power(**{"particles": np.ones((2, 3)), "box": BOX, "mesh": 16, "memory": 2**34} | change)
+
+
+def test_memory_that_runs_out_on_the_way_is_refused_in_one_line():
+    def chunks():
+        yield np.empty((2**55, 3)), 1.0
+
+    with pytest.raises(InputError, match=r"memory ran out with a 16\^3 mesh. .* smaller mesh"):
+        measure_power(ParticleStream(10, chunks), BOX, mesh=16)

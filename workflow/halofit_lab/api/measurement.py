@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from halofit_lab.io.memory import free_memory
 from halofit_lab.io.snapshots.parts import naming
 from halofit_lab.io.snapshots.snapshot_file import SnapshotFile, open_snapshot
 from halofit_lab.power.estimator import Bins, measure_power
@@ -30,5 +31,7 @@ def measure_snapshot(
     """The keywords are the options of `halofit-lab measure`."""
     snapshot = open_snapshot(Path(path), box=box, length_unit=length_unit, h=h, types=types)
     with naming(path):
-        power = measure_power(snapshot.particles, snapshot.period, mesh=mesh, bins=bins, threads=threads)
+        power = measure_power(
+            snapshot.particles, snapshot.period, mesh=mesh, bins=bins, threads=threads, memory=free_memory()
+        )
     return Measurement(snapshot, power.rescaled(snapshot.box / snapshot.period))

@@ -22,21 +22,23 @@ class Run:
     side: int  # The cube root of the particle count.
     load: Literal["glass", "grid"]
     seed: int
-    softening: float  # In units of the particle spacing: the paper's f.
+    softening: float  # In units of the particle spacing: f of Smith et al. (2003) eq. 22.
     outputs: tuple[float, ...]  # Scale factors, ascending.
     published: Mapping[str, float] = field(default_factory=dict, compare=False)  # Its row in the paper's tables.
-    order: int = 1  # Of the initial displacements: Zel'dovich or 2LPT.
-    fixed_amplitudes: bool = False
-    reversed_phases: bool = False
+    order: int = 1  # Of the initial displacements: 1 for Zel'dovich, 2 for 2LPT.
+    fixed_amplitudes: bool = False  # Every mode has exactly the mean power.
+    reversed_phases: bool = False  # The field is negated, to make the second run of a pair.
 
     @property
     def k_box(self) -> float:
+        """The wavenumber of the fundamental mode, 2 pi / L, in h/Mpc."""
         return 2 * math.pi / self.box
 
     @property
     def k_nyquist(self) -> float:
-        """The particle Nyquist wavenumber."""
+        """The particle Nyquist wavenumber, pi N^(1/3) / L, in h/Mpc: Smith et al. (2003) eq. 30 for the load."""
         return self.k_box * self.side / 2
 
     def spectrum_at(self, a: float) -> LinearSpectrum:
+        """The linear spectrum at the scale factor `a`: P(k, a) = P(k, 1) D(a)^2 / D(1)^2, Smith et al. (2003) eq. 6."""
         return self.spectrum.scaled(float(self.cosmology.growth(a) / self.cosmology.growth(1.0)) ** 2)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from halofit_lab.arrays import Float32Array, IntArray
 from halofit_lab.errors import InputError
+from halofit_lab.particles.kernel_cache import task_kernel
 
 FixedArray = NDArray[np.uint32]
 
@@ -91,7 +92,7 @@ def _pieces(count: int) -> list[slice]:
     return [slice(*ends) for ends in pairwise([*range(0, count, _PIECE), count])]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@task_kernel
 def _to_fixed(values: NDArray[np.floating], box: float, fixed: FixedArray) -> int:
     faults = 0
     scale = _TURN / box
@@ -109,13 +110,13 @@ def _bucket(x: np.uint32, y: np.uint32, layout: tuple) -> np.uint64:
     return (((x * fold) & _FRACTION) * slabs >> _BITS) * rods + (((y * fold) & _FRACTION) * rods >> _BITS)
 
 
-@njit(cache=True, nogil=True)
+@task_kernel
 def _count(fixed: FixedArray, layout: tuple, counts: IntArray) -> None:
     for p in range(len(fixed)):
         counts[_bucket(fixed[p, 0], fixed[p, 1], layout)] += 1
 
 
-@njit(cache=True, nogil=True)
+@task_kernel
 def _scatter(
     fixed: FixedArray,
     masses: Float32Array,
@@ -150,7 +151,7 @@ def _cloud(x: np.uint32, size: np.uint64, shift: np.uint64) -> tuple:
     return (below, centre, above), (half * left * left, half + left * right, half * right * right)
 
 
-@njit(cache=True, nogil=True)
+@task_kernel
 def _deposit_slab(
     mesh: NDArray[np.floating],
     shift: np.uint64,
@@ -175,7 +176,7 @@ def _deposit_slab(
     return read
 
 
-@njit(cache=True, nogil=True)
+@task_kernel
 def _deposit(
     mesh: NDArray[np.floating], shift: np.uint64, fixed: FixedArray, masses: Float32Array, first: int, last: int
 ) -> None:

@@ -1,5 +1,7 @@
 """Exact Fourier sums over the particles, to check the mesh estimator against."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,6 +35,7 @@ def check_estimator(
     mesh: int | None = None,
     lattice: int | None = None,
     threads: int | None = None,
+    memory: float = math.inf,
 ) -> dict[str, np.ndarray]:
     """Columns k, fold, modes, p_mesh, p_direct: the estimator and exact sums, on the same modes of every fold.
 
@@ -41,7 +44,7 @@ def check_estimator(
     mesh = mesh or default_mesh(len(positions))
     components = np.unique(np.r_[0, 1, 2, np.linspace(0, mesh // 4 - 1, 7).round()]).astype(int)
     measured = measure_power(
-        positions, box, mesh=mesh, lattice=lattice, threads=threads, components=components.tolist()
+        positions, box, mesh=mesh, lattice=lattice, threads=threads, components=components.tolist(), memory=memory
     )
     rows = []
     for fold in np.unique(measured.fold):

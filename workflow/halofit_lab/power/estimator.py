@@ -1,12 +1,13 @@
 """The power spectrum of particles in a periodic box: TSC, FFT, window correction and chained folding."""
 
+import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Literal
 
 import numba
 import numpy as np
-import psutil
 from numpy.typing import NDArray
 
 from halofit_lab.arrays import BoolArray, Float32Array, FloatArray
@@ -26,6 +27,8 @@ PARTICLE_NYQUISTS = 16  # How far folding goes.
 _PLAIN_OFFSETS = (12**-0.5,)
 _INTERLACED_OFFSETS = (0.25 - 48**-0.5, 0.75 - 48**-0.5)
 
+_SMALLER_MESH = "Allow more memory, or choose a smaller mesh: log bins reach high k on any mesh."
+
 
 def default_mesh(count: int) -> int:
     """The power of two nearest to two cells per particle spacing, from 128 to 512."""
@@ -42,12 +45,17 @@ def measure_power(
     interlace: bool = True,
     threads: int | None = None,
     components: Sequence[int] | None = None,
+    memory: float = math.inf,
 ) -> MeasuredPower:
-    """Mass-weighted power of (N, 3) positions, or of a stream, in the length unit of `box`.
+    """Mass-weighted power of (N, 3) positions, or of a stream: Smith et al. (2003) eqs. 29 to 34 and 40.
+
+    P = box^3 <|delta_k|^2> over a bin's modes, with delta_k = sum_j m_j exp(i k.x_j) / sum_j m_j. Lengths, 1 / k and
+    P^(1/3) are all in the unit of `box`. Shot noise is reported, not subtracted.
 
     `lattice` is the number of particles per side of a grid load, whose Bragg peaks are then left out.
     `interlace` averages two meshes half a cell apart, which cancels the strongest aliases.
     `components` thins the modes of each fold to those whose |m_x|, |m_y| and |m_z| are all listed.
+    `memory` is how many bytes are free. A mesh that needs more is refused before any work is done.
     """
     stream = particles if isinstance(particles, ParticleStream) else stream_of(particles)
     if stream.count == 0:
@@ -57,15 +65,15 @@ def measure_power(
     mesh = default_mesh(stream.count) if mesh is None else mesh
     offsets = _INTERLACED_OFFSETS if interlace else _PLAIN_OFFSETS
     dtype = np.float64 if stream.count > 64 * mesh**3 else np.float32  # Crowded cells would round small shares away.
-    _require_room(mesh, len(offsets), np.dtype(dtype).itemsize)
+    _require_room(mesh, len(offsets), np.dtype(dtype).itemsize, memory)
     chain = _plan_shells(stream.count, mesh, bins)
     m = np.arange(mesh)
     wanted = np.isin(m, m if components is None else components)
 
     sums: list[FloatArray] = []
     cores = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-    with ThreadPoolExecutor(threads or cores) as pool:
-        prepared = _Prepared(stream, box, pool, reused=len(chain) > 1)
+    with _refusing_overflow(mesh), ThreadPoolExecutor(threads or cores) as pool:
+        prepared = _Prepared(stream, box, pool, keep=len(chain) > 1 and 16 * stream.count < memory / 4)
         density = MassMeshes(mesh, offsets, dtype, pool)
         for shells in chain:
             density.clear()
@@ -101,24 +109,32 @@ def _bragg_components(components: NDArray[np.integer], lattice: int | None) -> B
     return components % lattice == 0 if lattice else np.zeros(components.shape, bool)
 
 
-def _require_room(size: int, copies: int, cell_bytes: int) -> None:
+def _require_room(size: int, copies: int, cell_bytes: int, free: float) -> None:
     if not MIN_MESH <= size <= 2**16:
-        raise InputError(f"the mesh has {size} cells per side. Choose --mesh from {MIN_MESH} to what memory allows.")
+        raise InputError(f"the mesh has {size} cells per side. Choose from {MIN_MESH} to as many as memory allows.")
     each = size**3 * cell_bytes
-    free = psutil.virtual_memory().available
     if copies * each > free:
         raise InputError(
             f"a {size}^3 mesh needs {each / 2**30:.4g} GiB per copy and {copies * each / 2**30:.4g} GiB in all, "
-            f"but {free / 2**30:.3g} GiB are free. Choose a smaller --mesh: log bins reach high k on any mesh."
+            f"but {free / 2**30:.3g} GiB are free. {_SMALLER_MESH}"
         )
 
 
-class _Prepared:
-    """A stream's chunks, checked and in fixed point. They are kept for the next fold if memory is plentiful."""
+@contextmanager
+def _refusing_overflow(size: int) -> Iterator[None]:
+    """The threads and the particles take memory too, and a limit on address space counts all that they reserve."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(f"memory ran out with a {size}^3 mesh. {_SMALLER_MESH}") from None
 
-    def __init__(self, stream: ParticleStream, box: float, pool: Executor, *, reused: bool) -> None:
+
+class _Prepared:
+    """A stream's chunks, checked and in fixed point. They are kept for the next fold if `keep` is set."""
+
+    def __init__(self, stream: ParticleStream, box: float, pool: Executor, *, keep: bool) -> None:
         self._stream, self._box, self._pool = stream, box, pool
-        self._keep = reused and 16 * stream.count < psutil.virtual_memory().available / 4
+        self._keep = keep
         self._kept: list[tuple[FixedArray, Float32Array]] = []
         self.mass = self.mass_squared = 0.0  # Sums over the particles, once they have been read.
 
@@ -143,4 +159,4 @@ class _Prepared:
                 self._kept.append(chunk)
             yield chunk
         if self.mass == 0:
-            raise InputError("the particles have no mass. Choose other --types.")
+            raise InputError("the particles have no mass. Choose other types of particle.")

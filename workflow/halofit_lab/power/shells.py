@@ -36,8 +36,9 @@ def unit_shells(mesh: int) -> list[Shells]:
 def chained_shells(mesh: int, top: float) -> list[Shells]:
     """Logarithmic bins up to `top`, or as far as the unfolded mesh goes if that is further.
 
-    Each goes to the smallest fold that has it below half the Nyquist wavenumber. Folds double: a factor
-    of 4 would leave an eighth as many modes in the first bin after each switch.
+    This is the chaining of Smith et al. (2003) eqs. 32 to 34. Each bin goes to the smallest fold that has it below
+    half the Nyquist wavenumber. Folds double: a factor of 4 would leave an eighth as many modes in the first bin
+    after each switch.
     """
     unfolded = int(BINS_PER_OCTAVE * np.log2(mesh / 4) + 1e-9)
     last = max(unfolded, int(np.ceil(BINS_PER_OCTAVE * np.log2(top) - 1e-9)))

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy import fft
 
 from halofit_lab.arrays import BoolArray, FloatArray, IntArray
+from halofit_lab.particles.kernel_cache import task_kernel
 from halofit_lab.power.shells import Shells
 
 _TASK_CELLS = 2**17  # About what fits in a core's own cache.
@@ -24,6 +24,7 @@ def shell_sums(
 ) -> FloatArray:
     """Per bin, the number of modes and their sums of |m| and |mass_m|^2 / window, shaped (3, bins).
 
+    The window is that of TSC, squared: the product over axes of sinc(pi m_i / size)^6, Smith et al. (2003) eq. 40.
     A second mesh is interlaced: its particles were moved half a cell further along every axis. The meshes are
     overwritten. `components` and `bragg` are indexed by |m_i|: a mode counts if all three of its components are
     in the first, unless all three are in the second.
@@ -61,7 +62,7 @@ def _transform_planes(mesh: NDArray[np.floating], reach: int, pool: Executor) ->
     return spectrum
 
 
-@njit(cache=True, nogil=True)
+@task_kernel
 def _add_power(planes: tuple, phase_y: complex, phase: NDArray[np.complex128], power: FloatArray) -> None:
     """Add one m_y's squared modes to power[|m_x|, m_z]. The phases move an interlaced mesh back by half a cell."""
     for mx in range(1 - len(power), len(power)):
@@ -74,7 +75,7 @@ def _add_power(planes: tuple, phase_y: complex, phase: NDArray[np.complex128], p
             row[mz] += mode.real * mode.real + mode.imag * mode.imag
 
 
-@njit(cache=True, nogil=True)
+@task_kernel
 def _bin_plane(
     power: FloatArray, my: int, bins: int, bin_of_square: IntArray, inverse_window: FloatArray, bragg: BoolArray
 ) -> FloatArray:

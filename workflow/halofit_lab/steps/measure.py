@@ -10,6 +10,7 @@ from halofit_lab.engines.snapshot_series import snapshot_path
 from halofit_lab.io.atomic import atomic_path
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.json_files import FORMAT_VERSION, read_json, write_json
+from halofit_lab.io.memory import free_memory
 from halofit_lab.io.snapshot_hdf5 import read_snapshot
 from halofit_lab.particles.run import Run
 from halofit_lab.pipeline.versions import software_versions
@@ -41,7 +42,9 @@ def main(
     spectra, probes, slabs = [], [axis_modes(read_snapshot(ics))], {}
     for index, a in enumerate(run.outputs):
         snapshot = read_snapshot(snapshot_path(snapshots, index))
-        measured = measure_power(snapshot.positions, run.box, lattice=lattice, interlace=interlace, threads=threads)
+        measured = measure_power(
+            snapshot.positions, run.box, lattice=lattice, interlace=interlace, threads=threads, memory=free_memory()
+        )
         columns = measured.columns()
         spectra.append({"a": np.full(len(columns["k"]), a)} | {name: _rounded(x) for name, x in columns.items()})
         probes.append(axis_modes(snapshot))

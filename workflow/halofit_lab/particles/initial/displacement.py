@@ -41,6 +41,7 @@ def displacements_at(modes: NDArray[np.complex64], positions: NDArray[np.floatin
 
 
 def displacement_modes(modes: NDArray[np.complex64], axis: int) -> NDArray[np.complex64]:
+    """One component of psi_k = i k delta_k / k^2, in units of the box, so that div psi = -delta."""
     m = mode_numbers(len(modes)).astype(np.float32)
     vector = np.meshgrid(m, m, m[m >= 0], indexing="ij", sparse=True)
     squared = np.maximum(vector[0] ** 2 + vector[1] ** 2 + vector[2] ** 2, 1)  # The mean mode is zero anyway.

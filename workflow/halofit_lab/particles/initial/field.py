@@ -18,8 +18,9 @@ def density_modes(
 ) -> NDArray[np.complex64]:
     """delta_k with <|delta_k|^2> = P(k) / box^3 for 0 < k < k_Nyquist, and zero elsewhere.
 
-    delta(x) is the sum of delta_k exp(i k.x). The first two axes run over `mode_numbers(side)`, the third over its
-    non-negative half. With `fixed_amplitudes`, every |delta_k|^2 is that mean, and the phases are the same.
+    `box` is in Mpc/h, and delta(x) is the sum of the dimensionless delta_k exp(i k.x). The first two axes run over
+    `mode_numbers(side)`, the third over its non-negative half.
+    With `fixed_amplitudes`, every |delta_k|^2 is that mean, and the phases are the same.
     """
     m = mode_numbers(side)
     squares = np.arange(1, (side**2 + 3) // 4)  # Every |m|^2 below (side / 2)^2.

@@ -16,7 +16,8 @@ GROWTH_RATIO = 3 / 7  # -D_2 / D_1^2, which varies only as Omega_m^-0.007 (flat)
 def second_order_modes(modes: NDArray[np.complex64], threads: int = 1) -> NDArray[np.complex64]:
     """The field whose Zel'dovich displacement is the second-order displacement of `modes`, in the same layout.
 
-    It is 3/7 of the sum over i < j of psi_i,i psi_j,j - psi_i,j^2.
+    It is 3/7 of the sum over i < j of psi_i,i psi_j,j - psi_i,j^2, where a comma marks a derivative.
+    Like `modes`, it is dimensionless.
     """
     m = mode_numbers(len(modes))
     n_mesh = fft.next_fast_len(3 * int(m[-1]) + 1, real=True)  # No product of two modes aliases into the kept ones.

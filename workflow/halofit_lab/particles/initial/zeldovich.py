@@ -36,7 +36,10 @@ def check_spectrum_covers_box(run: Run) -> None:
 
 
 def starting_epoch(run: Run) -> float:
-    """The latest scale factor that precedes every output and is still linear on the particle scale."""
+    """The latest scale factor that precedes every output and is still linear on the particle scale.
+
+    That is, Delta^2_L(k_Nyquist, a) <= MAX_INITIAL_DELTA2.
+    """
 
     def excess(ln_a: float) -> float:
         return math.log(float(run.spectrum_at(math.exp(ln_a)).delta2(run.k_nyquist)) / MAX_INITIAL_DELTA2)
@@ -53,7 +56,11 @@ def starting_epoch(run: Run) -> float:
 
 
 def initial_conditions(run: Run, glass: NDArray[np.floating] | None = None, threads: int = 1) -> Snapshot:
-    """The particles of `run` at its starting epoch. A glass run needs `glass`: side^3 positions in the unit box."""
+    """The particles of `run` at its starting epoch. A glass run needs `glass`: side^3 positions in the unit box.
+
+    A particle at q in the load is moved to x = q + psi_1 + psi_2, in Mpc/h, and has the peculiar velocity
+    v = a H f (psi_1 + 2 psi_2), in km/s, where f = dln D / dln a. Smith et al. (2003) section 3 has psi_1 only.
+    """
     check_spectrum_covers_box(run)
     a = starting_epoch(run)
     modes = density_modes(run.spectrum_at(a), run.box, run.side, run.seed, fixed_amplitudes=run.fixed_amplitudes)
