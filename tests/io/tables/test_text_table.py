@@ -1,7 +1,10 @@
+import bz2
 import gzip
+import lzma
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from halofit_lab import InputError
@@ -15,6 +18,11 @@ CSV = CLEAN.replace(" ", ",")
 SPELLINGS = {
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "code page": ("# Universität\n" + CLEAN).encode("cp1252"),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
+    "bzip2": bz2.compress(CLEAN.encode("utf-16")),
+    "xz": lzma.compress(CLEAN.encode()),
+    "indented": re.sub(r"(?m)^(?=.)", "\t", CLEAN.replace(" ", "\t")),
+    "a long header": "# a comment\n" * 1500 + CLEAN,
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "no last newline": CLEAN.strip(),
@@ -85,9 +93,14 @@ def test_columns_by_number_or_name_beside_text(saved):
         (CSV.replace("5600.5", '"5,600"'), "line 3 has a comma.*ambiguous"),
         ("1 1.0e-02\n2 1.0e-03\n3 1.0e-04\n4 1.0e-0", "line 4.*cut off"),
         ('{"k": [1, 2]}', "JSON"),
-        (gzip.compress(CLEAN.encode(), mtime=0), "compressed"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "gzip, but is cut off"),
+        (b"SIMPLE  =                    T".ljust(2880), "FITS.*astropy"),
+        (b"PAR1\x15\x04", "Parquet.*read_parquet"),
+        (b"\x28\xb5\x2f\xfd\x00", "unzstd"),
+        ("# a comment\n" * 100_000 + CLEAN, "limit of 1,000,000 characters for a header"),
         (CLEAN.encode("utf-16")[:-1], "damaged UTF-16"),
-        ("1 " * 20_000, "line 1 is over the limit"),
+        ("x " * 20_000, "line 1 is over the limit of 20,000"),
+        ("1 " * 3_000_000, "line 1 is over the limit of 5,000,000"),
     ],
     ids=lambda value: repr(value[-20:]),
 )
@@ -97,7 +110,26 @@ def test_an_ambiguous_table_is_refused_with_its_cause(saved, content, message):
         table.column(1), table.column(2)
 
 
+@pytest.mark.parametrize("names", [None, ["x", "y", "z"]])
+@pytest.mark.parametrize("index", [None, [0, 1, 2, 3, 4], [7, 3, 9, 10, 11]])
+@pytest.mark.parametrize(("sep", "decimal"), [(",", "."), ("\t", "."), (";", ",")])
+def test_what_pandas_adds_is_not_data(saved, names, index, sep, decimal):
+    values = np.random.default_rng(0).random((5, 3))
+    text = pd.DataFrame(values, index, names).to_csv(sep=sep, decimal=decimal, index=index is not None)
+    table = read_table(saved(text))
+    assert np.array_equal(table.without_index().values, values)
+    assert table.without_index().names == tuple(names or ())
+    assert len(table.notes) == (names is None) + (index is not None)
+    assert np.array_equal(table.column(3 + (index is not None)), values[:, 2])  # Numbers are those of the file.
+
+
+def test_whole_numbers_that_start_with_0_1_2_are_data(saved):
+    assert read_table(saved("0 1 2\n3 4 5\n")).values.tolist() == [[0, 1, 2], [3, 4, 5]]
+
+
 def test_limits(saved):
+    with pytest.raises(InputError, match="limit of 1 MiB"):
+        read_table(saved(gzip.compress(b"1 2\n" * 2**19)), max_bytes=2**20)
     with pytest.raises(InputError, match="limit of 4 lines"):
         read_table(saved(CLEAN), max_lines=4)
     huge = saved("")

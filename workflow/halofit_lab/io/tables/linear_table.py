@@ -9,9 +9,10 @@ import numpy as np
 from halofit_lab.arrays import FloatArray, IntArray
 from halofit_lab.cosmology.spectra import K_LIMITS, POWER_LIMITS, TWO_PI_SQUARED, Tabulated
 from halofit_lab.errors import InputError
+from halofit_lab.io.tables.table import Table
 from halofit_lab.io.tables.text_columns import Role, role, stated_redshifts, stated_unit, units_in_comments
 from halofit_lab.io.tables.text_header import stated_values
-from halofit_lab.io.tables.text_table import TextTable, read_table
+from halofit_lab.io.tables.text_table import read_table
 
 MIN_ROWS = 4
 _Z_TOLERANCE = 1e-3
@@ -72,14 +73,14 @@ def read_linear_table(
         raise InputError(f"{path}: after conversion to h/Mpc and (Mpc/h)^3, {error}") from None
 
 
-def _given_columns(table: TextTable, columns: Sequence[int | str]) -> tuple[int, int]:
+def _given_columns(table: Table, columns: Sequence[int | str]) -> tuple[int, int]:
     indices = [table.index(column) for column in columns]
     if len(indices) != 2 or indices[0] == indices[1]:
         raise InputError(f"{table.path}: name two different columns, k and then P.")
     return indices[0], indices[1]
 
 
-def _find_columns(table: TextTable, roles: list[Role]) -> tuple[int, int]:
+def _find_columns(table: Table, roles: list[Role]) -> tuple[int, int]:
     def named(quantity: str) -> list[int]:
         return [index for index, found in enumerate(roles) if found.quantity == quantity]
 
@@ -100,7 +101,7 @@ def _find_columns(table: TextTable, roles: list[Role]) -> tuple[int, int]:
 
 
 def _select_redshift(
-    table: TextTable, roles: list[Role], p_index: int, z: float | None, warnings: list[str]
+    table: Table, roles: list[Role], p_index: int, z: float | None, warnings: list[str]
 ) -> tuple[IntArray, float | None]:
     """The rows at one redshift, and that redshift."""
     rows = np.arange(len(table.values))
@@ -130,7 +131,7 @@ def _select_redshift(
 
 
 def _values(
-    table: TextTable, index: int, rows: IntArray, name: str, log: str | None, limits: tuple[float, float]
+    table: Table, index: int, rows: IntArray, name: str, log: str | None, limits: tuple[float, float]
 ) -> FloatArray:
     if log == "unknown":
         raise InputError(f"{table.path}: {table.names[index]!r} does not say its base. Give --log 10 or --log e.")
@@ -150,7 +151,7 @@ def _values(
     return values
 
 
-def _ascending(table: TextTable, rows: IntArray, k: FloatArray) -> IntArray:
+def _ascending(table: Table, rows: IntArray, k: FloatArray) -> IntArray:
     """The order that sorts the rows by k."""
     if len(k) < MIN_ROWS:
         raise InputError(f"{table.path}: the table is too short, with {len(k)} rows. Give at least {MIN_ROWS}.")
@@ -165,7 +166,7 @@ def _ascending(table: TextTable, rows: IntArray, k: FloatArray) -> IntArray:
     return order
 
 
-def _stated_k_unit(table: TextTable, k_index: int, p_index: int) -> str:
+def _stated_k_unit(table: Table, k_index: int, p_index: int) -> str:
     names = [table.names[k_index], table.names[p_index]] if table.names else []
     if any("kpc" in name.casefold() or "gpc" in name.casefold() for name in names):
         raise InputError(f"{table.path}: the columns {' and '.join(names)} are not in Mpc. Convert k to h/Mpc.")
@@ -178,7 +179,7 @@ def _stated_k_unit(table: TextTable, k_index: int, p_index: int) -> str:
     return units.pop() if units else "h/Mpc"
 
 
-def _hubble(table: TextTable, h: float | None) -> float:
+def _hubble(table: Table, h: float | None) -> float:
     if h is None:
         stated = stated_values(table.header, "h")
         h = stated[0] if len(stated) == 1 else None

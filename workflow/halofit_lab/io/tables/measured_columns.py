@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 
 from halofit_lab.errors import InputError
+from halofit_lab.io.tables.table import Table
 from halofit_lab.io.tables.text_columns import role
 from halofit_lab.io.tables.text_header import bare_name
-from halofit_lab.io.tables.text_table import TextTable
 
 _MEASURED_NAMES = {
     "power": r"(p|pk|power)(raw|measured|sim|tot|total)k?",
@@ -16,7 +16,7 @@ _MEASURED_NAMES = {
 }
 
 
-def find_columns(table: TextTable, given: Mapping[str, int | str]) -> dict[str, int]:
+def find_columns(table: Table, given: Mapping[str, int | str]) -> dict[str, int]:
     """The positions of k, of power or delta2, and of any others that are of use. `given` overrides the header."""
     found = {quantity: table.index(column) for quantity, column in given.items()}
     if len(set(found.values())) < len(found) or {"power", "delta2"} <= found.keys():

@@ -13,8 +13,9 @@ from halofit_lab.cosmology.spectra import K_LIMITS, POWER_LIMITS, TWO_PI_SQUARED
 from halofit_lab.errors import InputError
 from halofit_lab.io.tables.measured_columns import find_columns
 from halofit_lab.io.tables.nbodykit_json import nbodykit_table
+from halofit_lab.io.tables.table import Table
 from halofit_lab.io.tables.text_columns import stated_redshifts, stated_unit, units_in_comments
-from halofit_lab.io.tables.text_table import TextTable, read_table
+from halofit_lab.io.tables.text_table import read_table
 from halofit_lab.io.text import read_text
 
 MAX_LINES = 200_000
@@ -74,7 +75,7 @@ def read_measured_table(
     )
 
 
-def _single_redshift(table: TextTable, z: Sequence[float] | None) -> float:
+def _single_redshift(table: Table, z: Sequence[float] | None) -> float:
     stated = stated_redshifts(table.header)
     single = stated[0] if len(stated) == 1 else None
     if z is None and single is not None:
@@ -86,7 +87,7 @@ def _single_redshift(table: TextTable, z: Sequence[float] | None) -> float:
     return z[0]
 
 
-def _check_values(table: TextTable, rows: pd.DataFrame) -> BoolArray:
+def _check_values(table: Table, rows: pd.DataFrame) -> BoolArray:
     """Refuse impossible values, and return which rows have a wavenumber: an empty bin's is 0 or NaN."""
     empty = (rows["k"] == 0) | rows["k"].isna()
     limits = {"k": K_LIMITS, "z": (-0.9, 1e4), "modes": (0, np.inf), "shot_noise": (0, POWER_LIMITS[1])}
@@ -113,7 +114,7 @@ def _at_redshifts(path: Path, redshifts: FloatArray, z: Sequence[float] | None) 
     return np.isin(redshifts, chosen)
 
 
-def _stated_k_unit(table: TextTable, found: Mapping[str, int]) -> str:
+def _stated_k_unit(table: Table, found: Mapping[str, int]) -> str:
     names = [table.names[index] for index in found.values()] if table.names else []
     units = {unit for name in names if (unit := stated_unit(name))} or units_in_comments(table.header)
     if len(units) > 1 or any(re.search("(?i)[kg]pc", name) for name in names):
@@ -124,7 +125,7 @@ def _stated_k_unit(table: TextTable, found: Mapping[str, int]) -> str:
     return units.pop() if units else "h/Mpc"
 
 
-def _stated_shot_noise(table: TextTable) -> str | None:
+def _stated_shot_noise(table: Table) -> str | None:
     """The phrases of SWIFT and of `halofit-lab measure`. Looser matching would be fooled by a "not"."""
     header = "\n".join(table.header)
     if "The shot-noise subtracted power" in header:

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from halofit_lab.errors import InputError
-from halofit_lab.io.tables.text_table import TextTable
+from halofit_lab.io.tables.table import Table
 
 
-class _BinTable(TextTable):
+class _BinTable(Table):
     def where(self, row: int) -> str:
         return f"{self.path}, bin {self.lines[row]}"
 
 
-def nbodykit_table(path: Path, text: str) -> TextTable:
+def nbodykit_table(path: Path, text: str) -> Table:
     """Reads `FFTPower.save` and `BinnedStatistic.to_json`. Complex columns give their real part."""
     try:
         document = json.loads(text, object_hook=_real_part)
@@ -32,7 +32,7 @@ def nbodykit_table(path: Path, text: str) -> TextTable:
         raise InputError(
             f"{path} is not nbodykit's JSON of binned power, or is damaged. Give a text table with columns k and P."
         ) from None
-    return _BinTable(path, values, np.arange(1, len(values) + 1), tuple(names), (), {})
+    return _BinTable(path, values, np.arange(1, len(values) + 1), tuple(names))
 
 
 def _real_part(node: dict[str, Any]) -> Any:

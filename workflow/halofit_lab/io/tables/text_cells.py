@@ -55,7 +55,10 @@ class Dialect:
         if self.separator is None:
             cells = row.split()
         else:
-            cells = next(csv.reader([self._trim(row)], delimiter=self.separator, skipinitialspace=True), [])
+            try:
+                cells = next(csv.reader([self._trim(row)], delimiter=self.separator, skipinitialspace=True), [])
+            except csv.Error:  # A quote that never closes makes a cell too long for it.
+                cells = row.split(self.separator)
         return [cell.strip(_PADDING) for cell in cells]
 
     def has_decimal_comma(self, row: str) -> bool:

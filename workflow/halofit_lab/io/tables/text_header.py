@@ -51,6 +51,8 @@ def _splittings(line: str, count: int) -> Iterator[list[str]]:
         if separator in text and not re.fullmatch(r"[^,]*\([^,)]*,[^,]*\)[^,]*", text):  # Not the comma of P(k,z).
             names = Dialect(separator).split(text)
             yield names
+            if text.startswith("\t"):
+                yield names[1:]
             if text.startswith('"'):
                 yield ["", *names]  # R gives its row numbers no name.
     words: list[str] = []
@@ -62,4 +64,4 @@ def _splittings(line: str, count: int) -> Iterator[list[str]]:
             words.append(word)
     yield words
     if count > 1:
-        yield re.split(r"\s{2,}", text)
+        yield re.split(r"\s{2,}", text.strip())

@@ -1,115 +1,151 @@
 """Numeric tables as other programs and people write them."""
 
 import re
-from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from halofit_lab.arrays import FloatArray, IntArray
+from halofit_lab.arrays import FloatArray
 from halofit_lab.errors import InputError
+from halofit_lab.io.file_kinds import foreign_format
+from halofit_lab.io.tables.table import Table
 from halofit_lab.io.tables.text_cells import FAILED_FORMULA, Dialect, looks_like_data, parse_number
-from halofit_lab.io.tables.text_header import bare_name, column_names
-from halofit_lab.io.text import read_text
+from halofit_lab.io.tables.text_header import column_names
+from halofit_lab.io.text import decode, read_bytes
+
+TextTable = Table
 
 MAX_LINES = 2_000_000
 MAX_BYTES = 2**27
-MAX_LINE_LENGTH = 20_000
-MAX_HEADER_LINES = 1000
+MAX_LINE_LENGTH = 20_000  # Of a line with text in it.
+MAX_ROW_LENGTH = 5_000_000  # Of a line of numbers, which may be a whole spectrum.
+MAX_HEADER_LENGTH = 1_000_000
+FEW_ROWS = 8  # No more than this can be quantities, saved as rows in place of columns.
 
 _COMMENT = re.compile(rf"""["']?(?!{FAILED_FORMULA})(#|%|!|//|```)""")
 _TRAILING_COMMENT = re.compile(rf"(?!{FAILED_FORMULA})#.*")
+_LABELLED_NUMBERS = re.compile(r"""[^#]{0,100}+(?:[-+.\dedna]{1,100}+|[\s,;|"]{1,100}+)*+""", re.IGNORECASE)
+_OF_UNITS_OR_REDSHIFT = re.compile(r"pc|z|redshift", re.IGNORECASE)
+_MAX_LATER_COMMENTS = 50
 _FILLER = ' \t,;|"'  # All that a spreadsheet leaves in an empty row.
 _RULE = "-=_+:| \t"  # A line drawn under a header.
+_INDEX_NAMES = ("", "index", "unnamed: 0")
 
 
-@dataclass(frozen=True)
-class TextTable:
-    path: Path
-    values: FloatArray  # (rows, columns). NaN where a cell is not a number.
-    lines: IntArray  # Each row's line in the file, from 1.
-    names: tuple[str, ...]  # One per column, or none.
-    header: tuple[str, ...]  # Titles, comments and names above the data.
-    unreadable: dict[int, tuple[int, str]]  # Column -> the row and text of its first cell that is not a number.
-
-    def where(self, row: int) -> str:
-        return f"{self.path}, line {self.lines[row]}"
-
-    def index(self, column: int | str) -> int:
-        """The position of a column given by its number, from 1, or by its name in any case, units optional."""
-        count = self.values.shape[1]
-        if re.fullmatch(r"\d{1,9}", str(column)) and 1 <= int(column) <= count:
-            return int(column) - 1
-        for simplify in (str.strip, str.casefold, bare_name):
-            found = [i for i, name in enumerate(self.names) if simplify(name) == simplify(str(column))]
-            if len(found) == 1:
-                return found[0]
-        raise InputError(f"{self.path} has no single column {column!r}. Choose from {self.describe_columns()}.")
-
-    def column(self, column: int | str) -> FloatArray:
-        """The numbers of one column, named as for `index`. They may include nan and inf, where the file says so."""
-        index = self.index(column)
-        if index in self.unreadable:
-            row, cell = self.unreadable[index]
-            found = f"holds {cell[:40]!r}, which is not a number" if cell else "is empty"
-            raise InputError(f"{self.where(row)}: column {index + 1} {found}. Correct the line, or start it with #.")
-        return self.values[:, index]
-
-    def describe_columns(self) -> str:
-        count = self.values.shape[1]
-        return f"1 to {count}" + (f" ({', '.join(self.names)[:200]})" if self.names else "")
+class _Parts(NamedTuple):
+    header: list[str]
+    rows: list[str]
+    lines: list[int]  # Of the rows.
+    later_comments: list[str]
 
 
-def read_table(path: Path, *, max_lines: int = MAX_LINES, max_bytes: int = MAX_BYTES) -> TextTable:
+def read_table(path: Path, *, max_lines: int = MAX_LINES, max_bytes: int = MAX_BYTES) -> Table:
     """Read rows of numbers below an optional header. Take them with `column`, which reports cells that are text."""
-    text = read_text(path, max_bytes, legacy=True).replace("\u2212", "-").replace("\xa0", " ")
+    return parse_table(path, table_text(path, read_bytes(path, max_bytes)), max_lines)
+
+
+def table_text(path: Path, raw: bytes) -> str:
+    if foreign := foreign_format(raw):
+        raise InputError(f"{path} is {foreign.name}, and cannot be read as a table. {foreign.remedy}")
+    return decode(path, raw, legacy=True).replace("\u2212", "-").replace("\xa0", " ")
+
+
+def parse_table(path: Path, text: str, max_lines: int) -> Table:
     if text.count("\n") > max_lines:
         raise InputError(f"{path} is over the limit of {max_lines:,} lines. Give fewer rows.")
-    if re.match(r'\s*(\{\s*"|\[\s*[\[{]|<[?!a-zA-Z])', text[:1000]):
-        raise InputError(f"{path} looks like JSON or XML. Give a text table, with numbers in columns such as k and P.")
-    header, rows, lines = _separate(path, text)
+    if markup := re.match(r'\s*(?:(\{\s*"|\[\s*[\[{])|<[?!a-zA-Z])', text[:1000]):
+        kind, reader = ("JSON", "json.load") if markup[1] else ("XML or HTML", "astropy.table.Table.read")
+        raise InputError(f"{path} looks like {kind}. Load it with {reader}, and save the columns with numpy.savetxt.")
+    header, rows, lines, later_comments = _separate(path, text)
     if not text.endswith("\n") and lines[-1] == text.count("\n") + 1:
         _refuse_cut_off(path, rows, lines[-1])
     if len(rows) > 1 and rows[0] == str(len(rows) - 1) and not rows[1].isdigit():
         del rows[0], lines[0]  # A row count, as C and Fortran programs write.
+    notes = []
+    if numbered := _default_header(rows):
+        notes.append(f"line {lines[0]} is taken as pandas' default header, which numbers the columns")
+        del rows[0], lines[0]
 
     dialect = Dialect.of(rows[0])
     _refuse_mixed_marks(path, rows, lines, dialect)
     values, unreadable = _parse(path, rows, lines, dialect)
-    return TextTable(path, values, np.array(lines), column_names(header, values.shape[1]), tuple(header), unreadable)
+    count = values.shape[1]
+    names = () if numbered else column_names(header, count)
+    if numbered:
+        has_index = numbered == count - 1
+    elif names:
+        has_index = names[0].casefold() in _INDEX_NAMES and _are_row_numbers(values[:, 0])
+    elif has_index := count > 2 and len(rows) > 3 and np.array_equal(values[:, 0], np.arange(len(rows))):
+        names = ("", *rest) if (rest := column_names(header, count - 1)) else ()
+    if has_index:
+        notes.append("column 1 is taken as an index, which numbers the rows")
+    return Table(
+        path,
+        values,
+        np.array(lines),
+        names,
+        tuple(header),
+        tuple(later_comments),
+        unreadable,
+        has_index=has_index,
+        row_labels=tuple(_label(dialect.split(row)) for row in rows) if len(rows) <= FEW_ROWS else (),
+        notes=tuple(notes),
+    )
 
 
-def _separate(path: Path, text: str) -> tuple[list[str], list[str], list[int]]:
-    """The header's lines, the data rows, and the rows' line numbers."""
-    header: list[str] = []
-    rows: list[str] = []
-    lines: list[int] = []
-    for number, line in enumerate(text.split("\n"), start=1):
-        if len(line) > MAX_LINE_LENGTH:
-            raise InputError(
-                f"{path}, line {number} is over the limit of {MAX_LINE_LENGTH:,} characters. Put each row on one line."
-            )
-        line = line.strip()
+def _separate(path: Path, text: str) -> _Parts:
+    header, rows, lines, later_comments = parts = _Parts([], [], [], [])
+    header_length = 0
+    for number, written in enumerate(text.split("\n"), start=1):
+        if len(written) > MAX_LINE_LENGTH:
+            _require_long_row(path, written, number)
+        line, is_comment = written.strip(), False
         if not line[:1].isdigit():
             if not line.strip(_FILLER) or not line.strip(_RULE):
                 continue
-            if _COMMENT.match(line):
-                if not rows and len(header) < MAX_HEADER_LINES:
-                    header.append(line)
-                continue
+            is_comment = bool(_COMMENT.match(line))
         row = _TRAILING_COMMENT.sub("", line).rstrip() if "#" in line else line
-        if rows or looks_like_data(row):
+        if not is_comment and (rows or looks_like_data(row)):
             rows.append(row)
             lines.append(number)
-        elif len(header) < MAX_HEADER_LINES:
-            header.append(line)
+        elif rows:
+            if len(later_comments) < _MAX_LATER_COMMENTS and _OF_UNITS_OR_REDSHIFT.search(line):
+                later_comments.append(line[:MAX_LINE_LENGTH])
         else:
-            break
+            # pandas starts the line with a tab, because its index has no name.
+            header.append(("\t" * (written[0] == "\t" and not is_comment) + line)[:MAX_LINE_LENGTH])
+            if (header_length := header_length + len(line)) > MAX_HEADER_LENGTH:
+                raise InputError(
+                    f"{path} has no rows of numbers within the limit of {MAX_HEADER_LENGTH:,} characters for a header. "
+                    "Shorten the header."
+                )
     if not rows:
-        raise InputError(
-            f"{path} has no rows of numbers. Give a text table, with at most {MAX_HEADER_LINES} header lines."
-        )
-    return header, rows, lines
+        raise InputError(f"{path} has no rows of numbers. Give a table, with numbers in columns.")
+    return parts
+
+
+def _require_long_row(path: Path, line: str, number: int) -> None:
+    limit = MAX_ROW_LENGTH if len(line) > MAX_ROW_LENGTH or _LABELLED_NUMBERS.fullmatch(line) else MAX_LINE_LENGTH
+    if len(line) > limit:
+        raise InputError(f"{path}, line {number} is over the limit of {limit:,} characters. Put each row on one line.")
+
+
+def _default_header(rows: list[str]) -> int:
+    """How many columns the first row numbers, if it is 0,1,2 above rows that are not whole numbers. Else 0."""
+    cells = re.findall(r"""[^\s,;|"']+""", rows[0])
+    is_header = len(cells) > 1 and cells == [str(number) for number in range(len(cells))]
+    has_fractions = any(re.search(r"\d[.eE]|\d,\d+[;\t]|[;\t]-?\d+,\d", row) for row in rows[1:10])
+    return len(cells) if is_header and has_fractions else 0
+
+
+def _are_row_numbers(column: FloatArray) -> bool:
+    return bool(np.all(column == np.rint(column)) and column.min() >= 0)
+
+
+def _label(cells: list[str]) -> str:
+    return " ".join(takewhile(lambda cell: parse_number(cell) is None, cells))
 
 
 def _refuse_cut_off(path: Path, rows: list[str], line: int) -> None:

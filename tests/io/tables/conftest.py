@@ -1,0 +1,1 @@
+from support.table_fixtures import planck, saved  # noqa: F401
