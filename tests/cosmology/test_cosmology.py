@@ -33,7 +33,7 @@ from halofit_lab.models.pd96 import growth_suppression
 def test_background(densities, growth, g, half_way, omega_m):
     cosmology, epochs = Cosmology(*densities), [0.6, 0.7, 0.8, 0.9]
     assert cosmology.growth([1, 0.5]) == approx([growth, half_way * growth], rel=1e-4)
-    assert growth_suppression(*densities) == approx(g, rel=1e-4)
+    assert growth_suppression(cosmology) == approx(g, rel=1e-4)
     assert cosmology.omega_m_at(epochs) == approx(omega_m, abs=1e-4)
     assert [cosmology.densities_at(a)[0] for a in epochs] == approx(omega_m, abs=1e-4)
 

@@ -10,7 +10,14 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import EBW, PowerLaw, Tabulated
 from halofit_lab.cosmology.variance import gaussian_moments
 from halofit_lab.models.coefficients import NAMES, SMITH03, TAKAHASHI12
-from halofit_lab.models.halofit import density_factors, halofit_delta2, halofit_terms, shape_parameters
+from halofit_lab.models.halofit import (
+    HalofitInputs,
+    density_factors,
+    halofit_delta2,
+    halofit_inputs,
+    halofit_terms,
+    shape_parameters,
+)
 from halofit_lab.models.nonlinear_scale import NoNonlinearScale, nonlinear_scale
 from support import oracle
 
@@ -24,7 +31,12 @@ CDM = {
 
 def cdm_at(name, a):
     spectrum, cosmology = CDM[name]
-    return spectrum.scaled((cosmology.growth(a) / cosmology.growth(1)) ** 2), *cosmology.densities_at(a)
+    return spectrum.scaled((cosmology.growth(a) / cosmology.growth(1)) ** 2), cosmology, a
+
+
+def inputs(*values):
+    names = ("k", "delta2_linear", "k_sigma", "n_eff", "curvature", "omega_m", "omega_lambda")
+    return HalofitInputs(**dict(zip(names, values, strict=True)))
 
 
 def test_the_2003_formula_has_33_coefficients():
@@ -40,7 +52,7 @@ def test_the_2003_formula_has_33_coefficients():
 )
 def test_shape_and_terms(coefficients, shape, terms):
     assert shape_parameters(-1.5, 0.3, coefficients) == approx(shape, rel=1e-4)
-    assert halofit_terms(2.0, 2.0, 1.0, -1.5, 0.3, 0.3, 0.7, coefficients) == approx(terms, rel=1e-4)
+    assert halofit_terms(inputs(2.0, 2.0, 1.0, -1.5, 0.3, 0.3, 0.7), coefficients) == approx(terms, rel=1e-4)
 
 
 def test_takahashi_dark_energy_terms():
@@ -79,9 +91,9 @@ def test_density_factors_are_continuous_where_a_closed_model_crosses_omega_1():
 def test_power_laws(n, k_sigma, eds, in_open, in_flat):
     spectrum = PowerLaw(n)
     assert nonlinear_scale(spectrum) == approx((k_sigma, n, 0), rel=1e-4)
-    assert halofit_delta2([1, 10, 100], spectrum, 1, 0, SMITH03) == approx(eds, rel=1e-4)
-    assert halofit_delta2(10, spectrum, 0.2, 0, SMITH03) == approx(in_open, rel=1e-4)
-    assert halofit_delta2(10, spectrum, 0.26, 0.74, SMITH03) == approx(in_flat, rel=1e-4)
+    assert halofit_delta2(halofit_inputs([1, 10, 100], spectrum, Cosmology(1, 0)), SMITH03) == approx(eds, rel=1e-4)
+    assert halofit_delta2(halofit_inputs(10, spectrum, Cosmology(0.2, 0)), SMITH03) == approx(in_open, rel=1e-4)
+    assert halofit_delta2(halofit_inputs(10, spectrum, Cosmology(0.26, 0.74)), SMITH03) == approx(in_flat, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +127,7 @@ def test_spectral_parameters_of_cdm(name, a, expected):
     ],
 )
 def test_cdm_spectra(name, a, coefficients, expected):
-    assert halofit_delta2([0.1, 1, 10], *cdm_at(name, a), coefficients) == approx(expected, rel=1e-4)
+    assert halofit_delta2(halofit_inputs([0.1, 1, 10], *cdm_at(name, a)), coefficients) == approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -157,7 +169,7 @@ def test_a_spectrum_that_stays_linear_has_no_scale():
 def test_the_quasi_linear_term_has_no_pole(n):
     alpha = 1.3884 + 0.37 * n - 0.1452 * n**2
     delta2 = np.linspace(0.01, 2, 4000) / -alpha  # Through 1 + alpha Delta^2 = 0.
-    term = halofit_terms(1.0, delta2, 1.0, n, 0.0, 1.0, 0.0, SMITH03)[0]
+    term = halofit_terms(inputs(1.0, delta2, 1.0, n, 0.0, 1.0, 0.0), SMITH03)[0]
     assert (term > 0).all()
     assert abs(np.diff(np.log(term)))[200:].max() < 0.02
     away = 1 + alpha * delta2 > 0.1
@@ -168,5 +180,5 @@ def test_the_quasi_linear_term_has_no_pole(n):
 def test_every_argument_broadcasts():
     rng = np.random.default_rng(0)
     rows = rng.uniform([0.1, 0.1, 0.2, -2.6, 0, 0.2, 0], [9, 9, 2, 0, 0.4, 1, 0.5], (30, 7))
-    one_by_one = [halofit_terms(*row.tolist(), TAKAHASHI12) for row in rows]
-    assert np.transpose(halofit_terms(*rows.T, TAKAHASHI12)) == approx(np.array(one_by_one))
+    one_by_one = [halofit_terms(inputs(*row.tolist()), TAKAHASHI12) for row in rows]
+    assert np.transpose(halofit_terms(inputs(*rows.T), TAKAHASHI12)) == approx(np.array(one_by_one))

@@ -8,6 +8,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from halofit_lab import InputError
+from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER, Cosmology
 from halofit_lab.cosmology.spectra import EBW, PowerLaw, Tabulated
 from halofit_lab.cosmology.variance import sigma
 from halofit_lab.models.halo_model import halo_model, one_halo_power
@@ -34,31 +35,31 @@ INDICES = np.array([-2, -1.5, -1, 0])
 def test_hklm_functions_and_their_spectra(n, jain, peacock, smith):
     linear, spectrum = np.array([1, 10]), PowerLaw(n)
     assert jmw95_function(linear, n) == approx(jain, rel=1e-4)
-    assert pd96_function(linear, n) == approx(peacock, rel=1e-4)
+    assert pd96_function(linear, n, EINSTEIN_DE_SITTER) == approx(peacock, rel=1e-4)
     assert scale_free_function(linear, PUBLISHED_FITS[n]) == approx(smith, rel=1e-4)
 
     k_jain, k_peacock = (linear ** (1 / (3 + n)) * (1 + np.array(f)) ** (1 / 3) for f in (jain, peacock))
     assert jmw95(k_jain, spectrum) == approx(jain, rel=1e-4)
-    assert pd96(k_peacock, spectrum, 1, 0) == approx(peacock, rel=1e-4)
+    assert pd96(k_peacock, spectrum, EINSTEIN_DE_SITTER) == approx(peacock, rel=1e-4)
     assert hklm_plane(k_jain, jain, spectrum) == approx(linear)
 
 
 def test_pd96_at_low_density():
-    assert pd96_function(10, -1, 0.3, 0.7) == approx(856.559, rel=1e-4)
-    assert pd96_function(10, -1, 0.2, 0) == approx(5990.6, rel=1e-4)
+    assert pd96_function(10, -1, Cosmology(0.3, 0.7)) == approx(856.559, rel=1e-4)
+    assert pd96_function(10, -1, Cosmology(0.2, 0)) == approx(5990.6, rel=1e-4)
 
 
 def test_pd96_on_lcdm():
     spectrum = EBW(0.21, 0.9)
     assert spectrum.slope(0.5 / 2) == approx(-1.70877, rel=1e-4)
     assert linear_wavenumber(2.4787, 120.833) == approx(0.5, rel=1e-4)
-    assert pd96(2.4787, spectrum, 0.3, 0.7) == approx(120.833, rel=1e-4)
+    assert pd96(2.4787, spectrum, Cosmology(0.3, 0.7)) == approx(120.833, rel=1e-4)
 
 
 def test_pd96_follows_a_spectrum_with_baryon_oscillations():
     table = oracle.load("camb_planck_z0")
     spectrum, k = Tabulated(table["k"], table["p_linear"]), np.geomspace(1e-3, 10, 200)
-    ratio = pd96(k, spectrum, 0.3153, 0.6847) / Tabulated(table["k"], table["p_takahashi12"]).delta2(k)
+    ratio = pd96(k, spectrum, Cosmology(0.3153, 0.6847)) / Tabulated(table["k"], table["p_takahashi12"]).delta2(k)
     assert ratio[0] == approx(1, abs=1e-3)
     assert ratio == approx(1, abs=0.5)  # The older formula is only this good.
 
@@ -129,8 +130,15 @@ def test_a_divergent_loop_is_refused(n):
     ],
 )
 def test_halo_model_of_cdm(spectrum, densities, expected):
-    assert halo_model([0.1, 1, 10], spectrum, *densities) == approx(expected, rel=0.005)  # Three digits are known.
+    found = halo_model([0.1, 1, 10], spectrum, Cosmology(*densities))
+    assert found == approx(expected, rel=0.005)  # Three digits are known.
+
+
+@pytest.mark.parametrize("model", [pd96, halo_model])
+def test_an_earlier_epoch_is_the_universe_that_has_its_densities_today(model):
+    k, spectrum, omega_m = np.array([0.1, 1, 10]), EBW(0.21, 0.6), 0.3 * 8 / (0.3 * 8 + 0.7)
+    assert model(k, spectrum, Cosmology(0.3, 0.7), 0.5) == approx(model(k, spectrum, Cosmology(omega_m, 1 - omega_m)))
 
 
 def test_the_one_halo_term_never_fades_for_white_noise():
-    assert one_halo_power(1e-4, PowerLaw(0), 1, 0) / PowerLaw(0).power(1e-4) == approx(0.295, rel=0.005)
+    assert one_halo_power(1e-4, PowerLaw(0), EINSTEIN_DE_SITTER) / PowerLaw(0).power(1e-4) == approx(0.295, rel=0.005)

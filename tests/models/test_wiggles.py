@@ -17,9 +17,10 @@ def test_oscillations_of_the_sound_horizon_are_found_and_damped():
     smooth = EBW(0.2, 0.8)
     spectrum = Tabulated(K, smooth.power(K) * np.exp(0.05 * np.sin(105 * K) * np.exp(-((K / 0.3) ** 2))))
     put_in = np.log(spectrum.power(INNER) / smooth.power(INNER))
-    np.testing.assert_allclose(wiggles_at(INNER, spectrum).wiggle, put_in, atol=2e-3)
-    np.testing.assert_allclose(spectrum.power(INNER) * damping_factor(INNER, spectrum, 50), smooth.power(INNER), 2e-3)
-    assert damping_factor(INNER, spectrum, 0) == 1
+    wiggles = wiggles_at(INNER, spectrum)
+    np.testing.assert_allclose(wiggles.wiggle, put_in, atol=2e-3)
+    np.testing.assert_allclose(spectrum.power(INNER) * damping_factor(*wiggles, 50), smooth.power(INNER), 2e-3)
+    assert np.all(damping_factor(*wiggles, 0) == 1)
 
 
 def test_the_smearing_is_the_linear_displacement_variance():

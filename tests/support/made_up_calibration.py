@@ -9,7 +9,7 @@ from halofit_lab.analysis.calibration.spectra import run_rows
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import EBW
 from halofit_lab.models.coefficients import TAKAHASHI12
-from halofit_lab.models.halofit import halofit_delta2
+from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.particles.run import Run
 
 TRUTH = replace(TAKAHASHI12, a_0=TAKAHASHI12.a_0 - 0.03, gamma_0=TAKAHASHI12.gamma_0 + 0.03)
@@ -26,7 +26,7 @@ def power_table(run, offset=0.0, coefficients=TRUTH):
     k, tables = 1.06 * k_lo, []
     for a in run.outputs:
         linear = run.spectrum_at(a)
-        delta2 = halofit_delta2(k, linear, *run.cosmology.densities_at(a), coefficients)
+        delta2 = halofit_delta2(halofit_inputs(k, linear, run.cosmology, a), coefficients)
         delta2 *= np.exp(resolution_error(k / run.k_nyquist) + offset * delta2 / (1 + delta2))
         columns = {"a": a, "k_lo": k_lo, "k": k, "modes": np.ceil(1.5 * (k / run.k_box) ** 3)}
         tables.append(pd.DataFrame(columns | {"p_raw": 2 * np.pi**2 * delta2 / k**3}))

@@ -7,14 +7,14 @@ from halofit_lab.analysis.epoch import epoch_rows
 from halofit_lab.analysis.paper.fit.selection import select_source
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import EBW, PowerLaw
-from halofit_lab.models.halofit import halofit_delta2
+from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 
 EDS, OPEN, FLAT = Cosmology(1, 0), Cosmology(0.2, 0), Cosmology(0.3, 0.7)
 
 
 def drawn(coefficients, linear, cosmology, k, a=1.0):
     """The fit table of one spectrum that follows halofit exactly."""
-    raw = halofit_delta2(k, linear, cosmology.omega_m_at(a), cosmology.omega_lambda_at(a), coefficients)
+    raw = halofit_delta2(halofit_inputs(k, linear, cosmology, a), coefficients)
     rows = epoch_rows("made up", a, linear, cosmology, k=k, raw=raw, noise=0 * k, correction="none")
     return select_source(rows.assign(reason=""), min_modes=100, fitted=True)
 

@@ -12,7 +12,7 @@ from halofit_lab.io.frames import read_frame
 from halofit_lab.io.json_files import write_json
 from halofit_lab.io.run_json import run_from_description
 from halofit_lab.models.coefficients import SMITH03
-from halofit_lab.models.halofit import halofit_delta2
+from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.models.hklm import hklm_spectrum
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS, scale_free_function
 from halofit_lab.power.discreteness import paper_glass_delta2, shot_delta2
@@ -61,7 +61,7 @@ def _signal(run, a, k):
     linear = run.spectrum_at(a)
     if run.family == "scale_free":
         return hklm_spectrum(k, lambda k_l: scale_free_function(linear.delta2(k_l), PUBLISHED_FITS[linear.n]))
-    return halofit_delta2(k, linear, run.cosmology.omega_m_at(a), run.cosmology.omega_lambda_at(a), SMITH03)
+    return halofit_delta2(halofit_inputs(k, linear, run.cosmology, a), SMITH03)
 
 
 def _harmonics(side):

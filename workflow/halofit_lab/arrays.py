@@ -7,3 +7,4 @@ FloatArray = NDArray[np.float64]
 Float32Array = NDArray[np.float32]
 IntArray = NDArray[np.integer]
 BoolArray = NDArray[np.bool_]
+Floats = float | FloatArray  # One value or many. Arguments of this type broadcast against each other.

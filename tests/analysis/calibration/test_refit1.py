@@ -16,10 +16,11 @@ from halofit_lab.cli.main import main
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
+from halofit_lab.models import catalogue
 from support.checkouts import REPOSITORY, Checkout
 from support.oracle import FOLDER, load
 
-SHIPPED = REPOSITORY / "workflow" / "halofit_lab" / "refit1.json"
+SHIPPED = catalogue.SHIPPED["refit1"]
 BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "calibration.py"))
 EMULATOR = pd.read_csv(FOLDER / "ee2_a.csv", comment="#")
 PLANCK = load("camb_planck_z0")

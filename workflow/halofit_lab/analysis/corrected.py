@@ -5,7 +5,7 @@ import pandas as pd
 
 from halofit_lab.analysis.epoch import epoch_rows
 from halofit_lab.analysis.resolution import is_resolved
-from halofit_lab.cosmology.spectra import TWO_PI_SQUARED
+from halofit_lab.cosmology.spectra import to_delta2
 from halofit_lab.particles.run import Run
 from halofit_lab.power.discreteness import Correction, glass_fraction, shot_delta2
 
@@ -17,7 +17,7 @@ def corrected_spectra(
     epochs = []
     for a, measured in power.groupby("a"):
         k = measured["k"].to_numpy()
-        raw = k**3 * measured["p_raw"].to_numpy() / TWO_PI_SQUARED
+        raw = to_delta2(k, measured["p_raw"].to_numpy())
         noise = shot = shot_delta2(k / run.k_box, run.side)
         if glass is not None:
             glass_over_shot = (glass["p_raw"] / glass["shot_noise"]).to_numpy()

@@ -10,7 +10,7 @@ CLUSTERED = 5.0  # Raw power over shot noise, above which the power comes from c
 MAX_K_SOFTENING = 2.0  # k times the distance beyond which the force is Newtonian.
 
 
-def above_noise(raw: FloatArray, noise: FloatArray) -> BoolArray:
+def correction_is_small(raw: FloatArray, noise: FloatArray) -> BoolArray:
     return noise <= MAX_CORRECTION * raw
 
 
@@ -23,4 +23,4 @@ def is_resolved(
     """
     grown = (k_over_k_nyquist <= FLUID_LIMIT) | (raw >= CLUSTERED * shot)
     unsoftened = math.pi * k_over_k_nyquist * 2.34 * softening <= MAX_K_SOFTENING
-    return above_noise(raw, noise) & grown & unsoftened
+    return correction_is_small(raw, noise) & grown & unsoftened

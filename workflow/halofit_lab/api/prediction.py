@@ -16,15 +16,10 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import Tabulated
 from halofit_lab.errors import HalofitWarning, InputError
 from halofit_lab.io.coefficients import read_calibration
-from halofit_lab.models.calibration import PUBLISHED, Calibration
+from halofit_lab.models.calibration import Calibration
+from halofit_lab.models.catalogue import MODEL_CHOICES, PUBLISHED, SHIPPED
 from halofit_lab.models.tabulated_halofit import predict
 
-MODEL_CHOICES = (
-    "Choose refit1 (ours, the most accurate for flat LCDM at z <= 2), takahashi12 (the 2012 revision, which is what "
-    "CAMB and CLASS call halofit), smith03 (the 2003 paper, up to 30% lower on small scales), or the path of a "
-    "coefficients.json"
-)
-_SHIPPED = {"refit1": "refit1.json"}  # These files never change: a new calibration gets a new name.
 _REQUIRED: Any = None  # Leaving `model` out gets a message that says how to choose, which Python's own would not.
 
 
@@ -63,15 +58,15 @@ def halofit(
     order = k.argsort(kind="stable") if np.count_nonzero(k[1:] < k[:-1]) else slice(None)
     result = np.empty(rows.shape)
     for index, redshift in enumerate(z.ravel().tolist()):
-        densities = densities_at(redshift, omega_m, omega_lambda)
+        cosmology = checked_cosmology(redshift, omega_m=omega_m, omega_lambda=omega_lambda)
         where = f"p_linear[{index}] (z = {redshift:g}): " if p_linear.ndim == 2 else ""
         try:
             spectrum = Tabulated(k[order], rows[index, order])
-            prediction = predict(spectrum, spectrum.k, spectrum.p, *densities, calibration)
+            prediction = predict(spectrum, cosmology, redshift, calibration, check_k=False)
         except InputError as error:
             raise InputError(f"{where}{error}") from None
         result[index, order] = prediction.power
-        for message in (*prediction.warnings, *calibration.cosmology_doubts(spectrum, redshift, float(omega_m))):
+        for message in prediction.warnings:
             warnings.warn(where + message, HalofitWarning, stacklevel=2)
     return result.reshape(p_linear.shape)
 
@@ -81,7 +76,7 @@ def load_model(model: str | os.PathLike[str] | None) -> Calibration:
         raise InputError(f"no model was given, and there is no default. {MODEL_CHOICES}.")
     if isinstance(model, str) and model in PUBLISHED:
         return PUBLISHED[model]
-    if isinstance(model, str) and model in _SHIPPED:
+    if isinstance(model, str) and model in SHIPPED:
         return _load_shipped(model)
     try:
         status = Path(model).stat()
@@ -92,7 +87,7 @@ def load_model(model: str | os.PathLike[str] | None) -> Calibration:
 
 @cache
 def _load_shipped(name: str) -> Calibration:
-    return replace(read_calibration(Path(__file__).parents[1] / "models" / _SHIPPED[name]), name=name)
+    return replace(read_calibration(SHIPPED[name]), name=name)
 
 
 @lru_cache(maxsize=16)
@@ -101,17 +96,16 @@ def _load_file(path: Path, _identity: tuple[int, ...]) -> Calibration:
     return read_calibration(path)
 
 
-def densities_at(z: float, omega_m: float, omega_lambda: float | None) -> tuple[float, float]:
-    """(Omega_m, Omega_Lambda) at redshift `z`, from today's values."""
+def checked_cosmology(z: float, *, omega_m: float, omega_lambda: float | None) -> Cosmology:
+    """The universe with a user's values for today, provided that it has the redshift `z`."""
     omega_m = _number("omega_m", omega_m, 0, 10)
     omega_lambda = 1 - omega_m if omega_lambda is None else _number("omega_lambda", omega_lambda, -10, 10)
-    a = 1 / (1 + _number("z", z, -1, 1e6))
-    densities = Cosmology(omega_m, omega_lambda).densities_at(a)
-    if not 0 < densities[0] < math.inf:
+    cosmology = Cosmology(omega_m, omega_lambda)
+    if not 0 < cosmology.densities_at(1 / (1 + _number("z", z, -1, 1e6)))[0] < math.inf:
         raise InputError(
             f"a universe with omega_m = {omega_m:g} and omega_lambda = {omega_lambda:g} never has z = {z:g}."
         )
-    return densities
+    return cosmology
 
 
 def _number(name: str, value: float, low: float, high: float) -> float:

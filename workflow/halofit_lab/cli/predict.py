@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from halofit_lab import __version__
-from halofit_lab.api.prediction import MODEL_CHOICES, densities_at, load_model
+from halofit_lab.api.prediction import checked_cosmology, load_model
 from halofit_lab.cli.options import Parser, finite_float, positive_float
 from halofit_lab.cli.outputs import check_outputs, plot_written
 from halofit_lab.cli.predict_plot import draw_prediction
@@ -17,6 +17,7 @@ from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.tables.linear_table import read_linear_table
 from halofit_lab.io.tables.text_header import stated_values
+from halofit_lab.models.catalogue import MODEL_CHOICES
 from halofit_lab.models.tabulated_halofit import predict, shape_warnings
 
 _EDGE_TOLERANCE = 1e-9  # Converting units may round the first or last k.
@@ -30,24 +31,19 @@ def main(argv: Sequence[str]) -> int:
         args.table, columns=args.columns, log=args.log, delta2=args.delta2, k_unit=args.k_unit, h=args.h, z=args.z
     )
     spectrum, z = table.spectrum, table.z or 0.0
-    densities = densities_at(z, args.omega_m, args.omega_lambda)
-    k, p_linear = spectrum.k, spectrum.p
-    if args.k:
-        k = np.array(args.k)
-        require_within("--k", k, K_LIMITS)
-        p_linear = spectrum.power(k)
-    extrapolated = (k < spectrum.k[0] * (1 - _EDGE_TOLERANCE)) | (k > spectrum.k[-1] * (1 + _EDGE_TOLERANCE))
+    cosmology = checked_cosmology(z, omega_m=args.omega_m, omega_lambda=args.omega_lambda)
+    wanted = np.array(args.k) if args.k else None
+    if wanted is not None:
+        require_within("--k", wanted, K_LIMITS)
 
     suspicions = shape_warnings(spectrum)
     try:
-        prediction = predict(spectrum, k, p_linear, *densities, model)
+        prediction = predict(spectrum, cosmology, z, model, wanted)
     except InputError as error:
         raise InputError(" ".join([f"{args.table}: {error}", *suspicions])) from None
-    power, scale, doubts = prediction
+    k, p_linear, power, scale, doubts = prediction
     warnings = [*table.warnings, *_header_warnings(table.header, args.omega_m), *suspicions, *doubts]
-    warnings += model.cosmology_doubts(spectrum, z, args.omega_m)
-    if beyond := np.count_nonzero(k > model.k[1]):
-        warnings.append(f"{beyond} rows lie above k = {model.k[1]:.3g} h/Mpc, where {model.name} is not calibrated.")
+    extrapolated = (k < spectrum.k[0] * (1 - _EDGE_TOLERANCE)) | (k > spectrum.k[-1] * (1 + _EDGE_TOLERANCE))
     if extrapolated.any():
         warnings.append(
             f"{extrapolated.sum()} of the k asked for lie outside the table ({spectrum.k[0]:.4g} to "
@@ -69,7 +65,7 @@ def main(argv: Sequence[str]) -> int:
     }
     columns = {"k": k, "p_linear": p_linear, "p_nonlinear": power, "extrapolated": extrapolated}
     title = f"{args.table.name}: {model.name}, z = {z:g}"
-    with plot_written(args.plot, lambda figure: draw_prediction(figure, k, p_linear, prediction, extrapolated, title)):
+    with plot_written(args.plot, lambda figure: draw_prediction(figure, prediction, extrapolated, title)):
         write_csv(args.out, columns, metadata)
 
     z_source = "assumed; set it with --z" if table.z is None else "from the header" if args.z is None else "from --z"

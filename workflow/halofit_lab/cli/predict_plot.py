@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from halofit_lab.arrays import BoolArray, FloatArray
+from halofit_lab.arrays import BoolArray
 from halofit_lab.models.tabulated_halofit import Prediction
 
 if TYPE_CHECKING:
@@ -11,15 +11,14 @@ if TYPE_CHECKING:
 _FEW_POINTS = 30
 
 
-def draw_prediction(
-    figure: "Figure", k: FloatArray, p_linear: FloatArray, prediction: Prediction, extrapolated: BoolArray, title: str
-) -> None:
+def draw_prediction(figure: "Figure", prediction: Prediction, extrapolated: BoolArray, title: str) -> None:
     """Linear and nonlinear power, above their ratio."""
     from halofit_lab.plotting.style import BLUE, GREY, K_LABEL, VERMILION  # Loads matplotlib.
 
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-    order = k.argsort()
-    k, p_linear, power, extrapolated = k[order], p_linear[order], prediction.power[order], extrapolated[order]
+    order = prediction.k.argsort()
+    k, p_linear, power = prediction.k[order], prediction.p_linear[order], prediction.power[order]
+    extrapolated = extrapolated[order]
     marker = "." if len(k) < _FEW_POINTS else None
     top.loglog(k, p_linear, "--", color=GREY, marker=marker, label="linear")
     label = "halofit" if prediction.scale else "no nonlinear scale: still linear"

@@ -92,3 +92,6 @@ class Cosmology:
         if self.w0 == -1 and self.wa == 0:
             return self.omega_lambda
         return self.omega_lambda * a ** (-3 * (1 + self.w0 + self.wa)) * np.exp(-3 * self.wa * (1 - a))
+
+
+EINSTEIN_DE_SITTER = Cosmology(omega_m=1.0, omega_lambda=0.0)

@@ -22,6 +22,11 @@ POWER_LIMITS = (1e-60, 1e60)
 _MAX_LN_DELTA2 = 300.0
 
 
+def to_delta2(k: FloatArray, power: FloatArray) -> FloatArray:
+    """Delta^2 = k^3 P / (2 pi^2), Smith et al. (2003) eq. 5."""
+    return k**3 * power / TWO_PI_SQUARED
+
+
 class LinearSpectrum(ABC):
     """A linear spectrum at one epoch. Methods take a wavenumber, or an array of them, and return the same shape."""
 

@@ -7,7 +7,7 @@ from math import inf
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum
 from halofit_lab.cosmology.variance import sigma
-from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12, Coefficients
+from halofit_lab.models.coefficients import Coefficients
 from halofit_lab.models.nonlinear_scale import NonlinearScale
 
 _SLACK = 0.02  # Beyond the edge of a range, before it is worth a warning.
@@ -29,8 +29,9 @@ class Calibration:
     z: tuple[float, float] | None = None
     k: tuple[float, float] = (0.0, inf)
 
-    def doubts(self, scale: NonlinearScale, omega_m: float, omega_lambda: float) -> list[str]:
+    def doubts(self, scale: NonlinearScale, cosmology: Cosmology, z: float) -> list[str]:
         """One sentence for each range that is left. They omit the value, so that a sampler warns only once."""
+        omega_m, omega_lambda = cosmology.densities_at(1 / (1 + z))
         checks = (
             ("n_eff", scale.n_eff, self.n_eff),
             ("C", scale.curvature, self.curvature),
@@ -40,11 +41,11 @@ class Calibration:
         )
         return self._outside(checks)
 
-    def cosmology_doubts(self, spectrum: LinearSpectrum, z: float, omega_m_today: float) -> list[str]:
+    def cosmology_doubts(self, spectrum: LinearSpectrum, cosmology: Cosmology, z: float) -> list[str]:
         """As `doubts`, for a linear `spectrum` at redshift `z`."""
-        checks = [("z", z, self.z), ("Omega_m today", omega_m_today, self.omega_m_today)]
-        if self.sigma_8_today and omega_m_today <= 1:
-            growth, today = Cosmology(omega_m_today, 1 - omega_m_today).growth([1 / (1 + z), 1])
+        checks = [("z", z, self.z), ("Omega_m today", cosmology.omega_m, self.omega_m_today)]
+        if self.sigma_8_today and cosmology.omega_m <= 1:
+            growth, today = Cosmology(cosmology.omega_m, 1 - cosmology.omega_m).growth([1 / (1 + z), 1])
             checks.append(("sigma_8 today", sigma(spectrum, 8.0) * today / growth, self.sigma_8_today))
         return self._outside([(label, value, limits) for label, value, limits in checks if limits])
 
@@ -54,12 +55,3 @@ class Calibration:
             for label, value, (low, high) in checks
             if not low - _SLACK <= value <= high + _SLACK
         ]
-
-
-PUBLISHED = {
-    "smith03": Calibration("smith03", SMITH03),
-    # Flat CDM models at z <= 10.
-    "takahashi12": Calibration(
-        "takahashi12", TAKAHASHI12, n_eff=(-2.7, -1.5), curvature=(0.05, 0.44), omega_curvature=(0.0, 0.0)
-    ),
-}

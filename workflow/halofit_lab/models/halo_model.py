@@ -1,7 +1,6 @@
 """A halo model in the style of Peacock & Smith (2000): linear theory plus a one-halo term of Moore profiles."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +15,13 @@ DELTA_C = 1.686
 OVERDENSITY = 200  # Of a halo, against the mean density.
 
 
-def halo_model(k: ArrayLike, spectrum: LinearSpectrum, omega_m: float, omega_lambda: float) -> Any:
+def halo_model(k: ArrayLike, spectrum: LinearSpectrum, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
     """The nonlinear Delta^2 at `k`, for a spectrum and densities that are all at the same epoch."""
     k = np.asarray(k, dtype=float)
-    return spectrum.delta2(k) + k**3 / TWO_PI_SQUARED * one_halo_power(k, spectrum, omega_m, omega_lambda)
+    return spectrum.delta2(k) + k**3 / TWO_PI_SQUARED * one_halo_power(k, spectrum, cosmology, a)
 
 
-def one_halo_power(k: ArrayLike, spectrum: LinearSpectrum, omega_m: float, omega_lambda: float) -> Any:
+def one_halo_power(k: ArrayLike, spectrum: LinearSpectrum, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
     k = np.asarray(k, dtype=float)
     ln_radius = np.arange(-9, 7, 0.05) - math.log(nonlinear_scale(spectrum).k_sigma)
     radius = np.exp(ln_radius)  # Lagrangian.
@@ -33,8 +32,8 @@ def one_halo_power(k: ArrayLike, spectrum: LinearSpectrum, omega_m: float, omega
     # A halo forms when half of its mass is in progenitors of more than 1% of it.
     progenitor_rms = sigma(spectrum, radius * 0.01 ** (1 / 3))
     threshold = DELTA_C + 0.477 * np.sqrt(2 * np.maximum(progenitor_rms**2 - rms**2, 0))
-    a_collapse = _epoch_of_growth(DELTA_C / threshold, Cosmology(omega_m, omega_lambda))
-    concentration = (_nfw_concentration(3000 / a_collapse**3) / 1.7) ** 0.9
+    a_collapse = _epoch_of_growth(DELTA_C / threshold, cosmology, a)
+    concentration = (_nfw_concentration(3000 * (a / a_collapse) ** 3) / 1.7) ** 0.9
 
     # Shells of equal mass, so that the cusp needs no care: the Moore profile encloses ln(1 + x^1.5) within x.
     nodes, shell_mass = np.polynomial.legendre.leggauss(256)
@@ -49,11 +48,11 @@ def _sheth_tormen(nu: FloatArray) -> FloatArray:
     return 0.21617 * (1 + (math.sqrt(2) / nu**2) ** 0.3) * np.exp(-(nu**2) / (2 * math.sqrt(2)))
 
 
-def _epoch_of_growth(fraction: FloatArray, cosmology: Cosmology) -> FloatArray:
-    """The scale factor at which D is `fraction` of D(1)."""
-    a = np.geomspace(1e-12, 1, 1000)
-    growth = cosmology.growth(a)
-    return np.exp(np.interp(np.log(fraction), np.log(growth / growth[-1]), np.log(a)))
+def _epoch_of_growth(fraction: FloatArray, cosmology: Cosmology, a: float) -> FloatArray:
+    """The scale factor at which D is `fraction` of D(a)."""
+    earlier = a * np.geomspace(1e-12, 1, 1000)
+    growth = cosmology.growth(earlier)
+    return np.exp(np.interp(np.log(fraction), np.log(growth / growth[-1]), np.log(earlier)))
 
 
 def _nfw_concentration(characteristic_density: FloatArray) -> FloatArray:

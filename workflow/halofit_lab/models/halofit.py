@@ -1,32 +1,127 @@
-"""The halofit formula, Smith et al. (2003) Appendix C. Every argument may be a float or an array; they broadcast."""
+"""The halofit formula, Smith et al. (2003) Appendix C.
 
-from typing import Any, NamedTuple
+Every use of it takes the same two steps. `halofit_inputs` reduces a spectrum and a cosmology to a few numbers for
+each wavenumber, and `halofit_terms` applies a set of coefficients to those. The fits store the inputs as columns, and
+repeat only the second step.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from halofit_lab.arrays import FloatArray, Floats
+from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum
 from halofit_lab.models.coefficients import Coefficients
-from halofit_lab.models.nonlinear_scale import nonlinear_scale
-from halofit_lab.models.wiggles import damping_factor
+from halofit_lab.models.nonlinear_scale import NonlinearScale, NoNonlinearScale, nonlinear_scale
+from halofit_lab.models.wiggles import damping_factor, wiggles_at
 
 # 1 + alpha Delta^2 is left alone above this value, and levels off at half of it.
 _POLE_GUARD = 0.1
 
 
+@dataclass(frozen=True, kw_only=True)
+class HalofitInputs:
+    """All that the formula needs. The fields broadcast, so they may hold one spectrum, a batch, or a table's rows."""
+
+    k: Floats  # h/Mpc.
+    delta2_linear: Floats
+    wiggle: Floats | None = None  # These two, from `wiggles_at`, serve only coefficients with a `wiggle_damping`.
+    smearing: Floats | None = None
+    k_sigma: Floats  # h/Mpc. It is NaN, like the next two, for a spectrum with no nonlinear scale.
+    n_eff: Floats
+    curvature: Floats
+    omega_m: Floats  # The densities at the epoch.
+    omega_lambda: Floats
+
+
 class Shape(NamedTuple):
-    a: Any
-    b: Any
-    c: Any
-    gamma: Any
-    alpha: Any
-    beta: Any
-    mu: Any
-    nu: Any
+    """a_n, b_n, c_n, gamma_n, alpha_n, beta_n, mu_n and nu_n in the paper."""
+
+    a: Floats
+    b: Floats
+    c: Floats
+    gamma: Floats
+    alpha: Floats
+    beta: Floats
+    mu: Floats
+    nu: Floats
 
 
-def shape_parameters(n: Any, curvature: Any, coefficients: Coefficients, dark_energy: Any = 0.0) -> Shape:
-    """The formula's parameters at effective index `n`. `dark_energy` is Omega_de (1 + w), which is 0 for Lambda."""
+def halofit_inputs(
+    k: ArrayLike,
+    spectrum: LinearSpectrum,
+    cosmology: Cosmology,
+    a: float = 1.0,
+    *,
+    wiggles: bool = False,
+) -> HalofitInputs:
+    """The inputs at `k` h/Mpc, for a linear `spectrum` that is already at the scale factor `a`."""
+    k = np.asarray(k, dtype=float)
+    try:
+        scale = nonlinear_scale(spectrum)
+    except NoNonlinearScale:
+        scale = NonlinearScale(np.nan, np.nan, np.nan)
+    wiggle, smearing = wiggles_at(k, spectrum) if wiggles else (None, None)
+    omega_m, omega_lambda = cosmology.densities_at(a)
+    return HalofitInputs(
+        k=k,
+        delta2_linear=spectrum.delta2(k),
+        wiggle=wiggle,
+        smearing=smearing,
+        k_sigma=scale.k_sigma,
+        n_eff=scale.n_eff,
+        curvature=scale.curvature,
+        omega_m=omega_m,
+        omega_lambda=omega_lambda,
+    )
+
+
+def halofit_delta2(inputs: HalofitInputs, coefficients: Coefficients) -> FloatArray:
+    """Delta^2_NL = Delta^2_Q + Delta^2_H, eq. C1. Where there is no nonlinear scale it is the linear Delta^2."""
+    quasi_linear, halo = halofit_terms(inputs, coefficients)
+    return np.where(np.isnan(inputs.k_sigma), inputs.delta2_linear, quasi_linear + halo)
+
+
+def halofit_terms(inputs: HalofitInputs, coefficients: Coefficients) -> tuple[Floats, Floats]:
+    """The dimensionless (Delta^2_Q, Delta^2_H)."""
+    linear = inputs.delta2_linear
+    if np.count_nonzero(coefficients.wiggle_damping):
+        if inputs.wiggle is None or inputs.smearing is None:
+            raise ValueError("these coefficients damp the baryon oscillations, so the inputs must have wiggles")
+        linear = linear * damping_factor(inputs.wiggle, inputs.smearing, coefficients.wiggle_damping)
+    y = inputs.k / inputs.k_sigma
+    shape = shape_parameters(inputs.n_eff, inputs.curvature, coefficients)
+    factors = density_factors(inputs.omega_m, inputs.omega_lambda, coefficients)
+    return quasi_linear_term(y, linear, shape, coefficients), halo_term(y, shape, *factors)
+
+
+def quasi_linear_term(y: Floats, delta2_linear: Floats, shape: Shape, coefficients: Coefficients) -> Floats:
+    """Delta^2_Q = Delta^2_L (1 + Delta^2_L)^beta / (1 + alpha Delta^2_L) exp(-f(y)) at y = k / k_sigma, eq. C2.
+
+    f(y) = fade_1 y + fade_2 y^2, which is y / 4 + y^2 / 8 in the paper.
+    """
+    fade = y * (coefficients.fade_1 + coefficients.fade_2 * y)
+    # The floor keeps exp off its slow path for underflow.
+    exponent = np.maximum(shape.beta * np.log1p(delta2_linear) - fade, -300.0)
+    return delta2_linear * np.exp(exponent) / _without_pole(1 + shape.alpha * delta2_linear)
+
+
+def halo_term(y: Floats, shape: Shape, f1: Floats, f2: Floats, f3: Floats) -> Floats:
+    """Delta^2_H = a y^(3 f1) / [1 + b y^f2 + (c f3 y)^(3 - gamma)] / (1 + mu / y + nu / y^2), eqs. C3 and C4."""
+    a, b, c, gamma, _, _, mu, nu = shape
+    ln_y = np.log(y)
+    turnover = 1 + b * np.exp(f2 * ln_y) + np.exp((3 - gamma) * (ln_y + np.log(c * f3)))
+    return a * np.exp(3 * f1 * ln_y) / (turnover * (1 + (mu + nu / y) / y))
+
+
+def shape_parameters(n: Floats, curvature: Floats, coefficients: Coefficients, dark_energy: Floats = 0.0) -> Shape:
+    """Polynomials in the effective index `n` and the curvature C, eqs. C9 to C16.
+
+    `dark_energy` is Omega_de (1 + w) at the epoch, for the terms of Takahashi et al. (2012). It is 0 for Lambda.
+    """
     s = coefficients
     log_a = s.a_0 + n * (s.a_1 + n * (s.a_2 + n * (s.a_3 + n * s.a_4))) + s.a_c * curvature + s.a_w * dark_energy
     alpha = s.alpha_0 + n * (s.alpha_1 + n * s.alpha_2) + s.alpha_c * curvature
@@ -42,8 +137,11 @@ def shape_parameters(n: Any, curvature: Any, coefficients: Coefficients, dark_en
     )
 
 
-def density_factors(omega_m: Any, omega_lambda: Any, coefficients: Coefficients) -> tuple[Any, Any, Any]:
-    """f1, f2 and f3 for the densities at the epoch: linear in Omega_Lambda between the open and the flat fit."""
+def density_factors(omega_m: Floats, omega_lambda: Floats, coefficients: Coefficients) -> tuple[Floats, Floats, Floats]:
+    """f1, f2 and f3, each a power of Omega_m at the epoch: eq. C17 for open models and eq. C18 for flat ones.
+
+    Between the two they are linear in Omega_Lambda.
+    """
     s = coefficients
     omega = omega_m + 2e-8 * (abs(1 - omega_m) < 1e-8)  # Steps off the removable 0 / 0 at Omega_m = 1.
     flat = omega_lambda / (1 - omega)
@@ -54,44 +152,7 @@ def density_factors(omega_m: Any, omega_lambda: Any, coefficients: Coefficients)
     )
 
 
-def halofit_terms(
-    k: Any,
-    delta2_linear: Any,
-    k_sigma: Any,
-    n_eff: Any,
-    curvature: Any,
-    omega_m: Any,
-    omega_lambda: Any,
-    coefficients: Coefficients,
-) -> tuple[Any, Any]:
-    """The quasi-linear and halo terms, whose sum is the nonlinear Delta^2. The densities are those at the epoch."""
-    a, b, c, gamma, alpha, beta, mu, nu = shape_parameters(n_eff, curvature, coefficients)
-    f1, f2, f3 = density_factors(omega_m, omega_lambda, coefficients)
-    y = k / k_sigma
-    ln_y = np.log(y)
-
-    # The floor keeps exp off its slow path for underflow.
-    fade = y * (coefficients.fade_1 + coefficients.fade_2 * y)
-    exponent = np.maximum(beta * np.log1p(delta2_linear) - fade, -300.0)
-    quasi_linear = delta2_linear * np.exp(exponent) / _without_pole(1 + alpha * delta2_linear)
-
-    turnover = 1 + b * np.exp(f2 * ln_y) + np.exp((3 - gamma) * (ln_y + np.log(c * f3)))
-    halo = a * np.exp(3 * f1 * ln_y) / (turnover * (1 + (mu + nu / y) / y))
-    return quasi_linear, halo
-
-
-def halofit_delta2(
-    k: ArrayLike, spectrum: LinearSpectrum, omega_m: float, omega_lambda: float, coefficients: Coefficients
-) -> Any:
-    """The nonlinear Delta^2 for a spectrum and densities that are all at the same epoch."""
-    k = np.asarray(k, dtype=float)
-    scale = nonlinear_scale(spectrum)
-    linear = spectrum.delta2(k) * damping_factor(k, spectrum, coefficients.wiggle_damping)
-    quasi_linear, halo = halofit_terms(k, linear, *scale, omega_m, omega_lambda, coefficients)
-    return quasi_linear + halo
-
-
-def _without_pole(denominator: Any) -> Any:
+def _without_pole(denominator: Floats) -> Floats:
     """Keep 1 + alpha Delta^2 positive, with a continuous slope. The 2003 alpha is negative for n_eff < -2.07."""
     shortfall = np.minimum(denominator - _POLE_GUARD, 0.0)
     if not np.count_nonzero(shortfall):

@@ -32,7 +32,7 @@ def nonlinear_scale(spectrum: LinearSpectrum) -> NonlinearScale:
     """Solve sigma(1 / k_sigma) = 1 under a Gaussian filter, Smith et al. (2003) Appendix C."""
     if isinstance(spectrum, PowerLaw):
         slope = 3 + spectrum.n
-        return NonlinearScale(spectrum.k_0 * (math.gamma(slope / 2) / 2) ** (-1 / slope), spectrum.n, 0.0)
+        return NonlinearScale(spectrum.k_0 * (math.gamma(slope / 2) / 2) ** (-1 / slope), float(spectrum.n), 0.0)
 
     k_min, k_max = spectrum.k_range
     ln_min, ln_max = math.log(k_min), math.log(max(k_max, SEARCH_LIMIT))

@@ -1,4 +1,4 @@
-"""The fitting formula of Peacock & Dodds (1996). Densities are those at the epoch."""
+"""The fitting formula of Peacock & Dodds (1996). A spectrum is already at the scale factor `a`."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from halofit_lab.arrays import FloatArray
+from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum, Tabulated
 from halofit_lab.models.hklm import hklm_spectrum
 
@@ -13,29 +14,30 @@ from halofit_lab.models.hklm import hklm_spectrum
 _MIN_INDEX = -2.99
 
 
-def growth_suppression(omega_m: Any, omega_lambda: Any) -> Any:
-    """The approximation of Carroll, Press & Turner (1992) to D / a."""
+def growth_suppression(cosmology: Cosmology, a: float = 1.0) -> float:
+    """g, the approximation of Carroll, Press & Turner (1992) to D / a. Smith et al. (2003) eq. A5."""
+    omega_m, omega_lambda = cosmology.densities_at(a)
     return 2.5 * omega_m / (omega_m ** (4 / 7) - omega_lambda + (1 + omega_m / 2) * (1 + omega_lambda / 70))
 
 
-def pd96_function(delta2_linear: ArrayLike, n: ArrayLike, omega_m: float = 1.0, omega_lambda: float = 0.0) -> Any:
+def pd96_function(delta2_linear: ArrayLike, n: ArrayLike, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
     """Delta^2_NL(k_NL) for Delta^2_L(k_L) and spectral index `n`."""
     y = np.asarray(delta2_linear, dtype=float)
     t = 1 + np.maximum(n, _MIN_INDEX) / 3
-    a, b, v = 0.482 * t**-0.947, 0.226 * t**-1.778, 11.55 * t**-0.423
+    big_a, big_b, v = 0.482 * t**-0.947, 0.226 * t**-1.778, 11.55 * t**-0.423
     alpha, beta = 3.310 * t**-0.244, 0.862 * t**-0.287
-    g = growth_suppression(omega_m, omega_lambda)
-    # In logarithms, because (a y)^(alpha beta) overflows for steep spectra.
-    ln_collapse = alpha * beta * np.log(a * y)
-    ln_numerator = np.logaddexp(np.log1p(b * beta * y), ln_collapse)
+    g = growth_suppression(cosmology, a)
+    # In logarithms, because (A y)^(alpha beta) overflows for steep spectra.
+    ln_collapse = alpha * beta * np.log(big_a * y)
+    ln_numerator = np.logaddexp(np.log1p(big_b * beta * y), ln_collapse)
     ln_denominator = np.logaddexp(0, ln_collapse + beta * np.log(g**3 / (v * np.sqrt(y))))
     return y * np.exp((ln_numerator - ln_denominator) / beta)
 
 
-def pd96(k: ArrayLike, spectrum: LinearSpectrum, omega_m: float, omega_lambda: float) -> Any:
+def pd96(k: ArrayLike, spectrum: LinearSpectrum, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
     """The nonlinear Delta^2 at `k`. The spectral index is taken at k_L / 2."""
     return hklm_spectrum(
-        k, lambda k_l: pd96_function(spectrum.delta2(k_l), _smooth_slope(spectrum, k_l / 2), omega_m, omega_lambda)
+        k, lambda k_l: pd96_function(spectrum.delta2(k_l), _smooth_slope(spectrum, k_l / 2), cosmology, a)
     )
 
 

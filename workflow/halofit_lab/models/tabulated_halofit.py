@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from halofit_lab.arrays import FloatArray
+from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import TWO_PI_SQUARED, Tabulated
 from halofit_lab.errors import InputError
 from halofit_lab.models.calibration import Calibration
-from halofit_lab.models.halofit import halofit_terms
-from halofit_lab.models.nonlinear_scale import NonlinearScale, NoNonlinearScale, nonlinear_scale
-from halofit_lab.models.wiggles import damping_factor
+from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
+from halofit_lab.models.nonlinear_scale import NonlinearScale
 
 # In units of k_sigma. At the first, the continued tail carries under 1% of the weight in C; at the second, none.
 _K_MAX_REQUIRED, _K_MAX_ADVISED = 3, 6
@@ -22,38 +22,52 @@ _NONLINEAR_CURVATURE = -0.02
 
 
 class Prediction(NamedTuple):
+    k: FloatArray  # h/Mpc.
+    p_linear: FloatArray  # (Mpc/h)^3, like `power`.
     power: FloatArray
     scale: NonlinearScale | None  # None: there is no nonlinear scale, and `power` is linear.
     warnings: list[str]
 
 
 def predict(
-    spectrum: Tabulated, k: FloatArray, p_linear: FloatArray, omega_m: float, omega_lambda: float, model: Calibration
+    spectrum: Tabulated,
+    cosmology: Cosmology,
+    z: float,
+    model: Calibration,
+    k: FloatArray | None = None,
+    *,
+    check_k: bool = True,
 ) -> Prediction:
-    """Nonlinear power at `k`, where `spectrum` has the power `p_linear`. The densities are those at the epoch."""
-    try:
-        scale = nonlinear_scale(spectrum)
-    except NoNonlinearScale:
-        return Prediction(p_linear, None, ["no nonlinear scale: sigma(R) stays below 1, so the result is linear."])
+    """The nonlinear power of a table that is at redshift `z`, with every reason to doubt it.
+
+    It is given at `k`, or else at the table's rows. `check_k` warns of wavenumbers beyond the model's calibration.
+    """
+    k, p_linear = (spectrum.k, spectrum.p) if k is None else (k, spectrum.power(k))
+    coefficients = model.coefficients
+    inputs = halofit_inputs(k, spectrum, cosmology, 1 / (1 + z), wiggles=bool(coefficients.wiggle_damping))
+    doubts = model.cosmology_doubts(spectrum, cosmology, z)
+    if check_k and (beyond := np.count_nonzero(k > model.k[1])):
+        doubts.append(f"{beyond} rows lie above k = {model.k[1]:.3g} h/Mpc, where {model.name} is not calibrated.")
+    scale = NonlinearScale(float(inputs.k_sigma), float(inputs.n_eff), float(inputs.curvature))
+    if math.isnan(scale.k_sigma):
+        linear = "no nonlinear scale: sigma(R) stays below 1, so the result is linear."
+        return Prediction(k, p_linear, p_linear, None, [linear, *doubts])
     warnings = _check_coverage(spectrum, scale.k_sigma)
     if scale.curvature < _NONLINEAR_CURVATURE:
         warnings.append("the spectrum looks nonlinear already: it flattens at k_sigma (C < 0). Give linear power.")
-    warnings += model.doubts(scale, omega_m, omega_lambda)
+    warnings += model.doubts(scale, cosmology, z) + doubts
 
-    to_delta2 = k * k * k / TWO_PI_SQUARED
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            linear = p_linear * to_delta2 * damping_factor(k, spectrum, model.coefficients.wiggle_damping)
-            terms = halofit_terms(k, linear, *scale, omega_m, omega_lambda, model.coefficients)
-            power = (terms[0] + terms[1]) / to_delta2
+            power = halofit_delta2(inputs, coefficients) * TWO_PI_SQUARED / (k * k * k)
     except ArithmeticError:
         power = np.zeros(1)
     if not 0 < power[power.argmin()] <= power[power.argmax()] < math.inf:
         raise InputError(
             f"{model.name} has no finite result for n_eff = {scale.n_eff:.3g}, C = {scale.curvature:.3g} and "
-            f"Omega_m(z) = {omega_m:.3g}, far outside its calibration. Check the table and the densities."
+            f"Omega_m(z) = {inputs.omega_m:.3g}, far outside its calibration. Check the table and the densities."
         )
-    return Prediction(power, scale, warnings)
+    return Prediction(k, p_linear, power, scale, warnings)
 
 
 def shape_warnings(spectrum: Tabulated) -> list[str]:

@@ -1,11 +1,12 @@
 """The baryon oscillations of a linear spectrum, and their damping by large-scale flows."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from halofit_lab.arrays import FloatArray, Floats
 from halofit_lab.cosmology.spectra import LinearSpectrum
 
 _LN_STEP = 0.025
@@ -13,7 +14,7 @@ _LN_K = np.arange(math.log(1e-3), math.log(30), _LN_STEP)  # h/Mpc.
 _WIDTH = 0.25  # In ln k. An oscillation spans 0.6 at k = 0.1 h/Mpc, and less above.
 
 
-def _smoothing_kernel() -> Any:
+def _smoothing_kernel() -> FloatArray:
     """A Gaussian, reshaped to leave any cubic unchanged, so that the broad bend of a spectrum passes through."""
     x = np.arange(-50, 51) * _LN_STEP / _WIDTH
     kernel = (3 - x**2) * np.exp(-(x**2) / 2)
@@ -25,15 +26,12 @@ _INNER = slice(len(_KERNEL) // 2, -(len(_KERNEL) // 2))
 
 
 class Wiggles(NamedTuple):
-    wiggle: Any  # ln of the spectrum over a smoothed copy of it.
-    smearing: Any  # k^2 times the variance of the linear displacement along one axis.
-
-    def damping_factor(self, strength: Any) -> Any:
-        """Multiplying linear power by this multiplies its oscillations by exp(-strength * smearing)."""
-        return np.exp(self.wiggle * np.expm1(-strength * self.smearing))
+    wiggle: FloatArray  # ln of the spectrum over a smoothed copy of it.
+    smearing: FloatArray  # k^2 sigma_v^2, where sigma_v^2 is the variance of the linear displacement along one axis.
 
 
 def wiggles_at(k: ArrayLike, spectrum: LinearSpectrum) -> Wiggles:
+    """The oscillations at `k` h/Mpc, and sigma_v^2 = (1/3) integral of Delta^2 / k^2 dln k, in (Mpc/h)^2."""
     delta2 = spectrum.delta2(_K)
     ln_delta2 = np.log(delta2)
     wiggle = ln_delta2[_INNER] - np.convolve(ln_delta2, _KERNEL, "valid")
@@ -41,5 +39,6 @@ def wiggles_at(k: ArrayLike, spectrum: LinearSpectrum) -> Wiggles:
     return Wiggles(np.interp(np.log(k), _LN_K[_INNER], wiggle, left=0, right=0), np.square(k) * displacement_variance)
 
 
-def damping_factor(k: ArrayLike, spectrum: LinearSpectrum, strength: float) -> Any:
-    return wiggles_at(k, spectrum).damping_factor(strength) if strength else 1.0
+def damping_factor(wiggle: Floats, smearing: Floats, strength: Floats) -> Floats:
+    """Multiplying linear power by this multiplies its oscillations by exp(-strength k^2 sigma_v^2)."""
+    return np.exp(wiggle * np.expm1(-strength * smearing))

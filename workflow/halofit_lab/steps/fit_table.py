@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from halofit_lab.analysis.large_scales import one_loop_rows
+from halofit_lab.analysis.paper.fit.large_scales import one_loop_rows
 from halofit_lab.analysis.paper.fit.selection import select_run, select_source, select_theory
 from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import write_csv

@@ -9,10 +9,10 @@ from scipy import optimize
 from halofit_lab.analysis.calibration.covariance import Counts
 from halofit_lab.analysis.calibration.errors import ErrorModel, total_error
 from halofit_lab.analysis.calibration.priors import Prior
-from halofit_lab.analysis.scores import MODEL_COLUMNS, model_delta2
+from halofit_lab.analysis.rows import inputs_of
 from halofit_lab.arrays import FloatArray
 from halofit_lab.errors import InputError
-from halofit_lab.models.wiggles import Wiggles
+from halofit_lab.models.halofit import halofit_delta2
 
 _STEP = 1e-6  # In prior widths.
 
@@ -27,7 +27,7 @@ class Problem:
 
     def __init__(self, points: pd.DataFrame, errors: ErrorModel) -> None:
         self.points = points
-        self._columns = {name: points[name].to_numpy(float) for name in (*MODEL_COLUMNS, *Wiggles._fields)}
+        self._inputs = inputs_of(points)
         self.total_error = total_error(points, errors)
 
     def residuals(self, prior: Prior, shifts: FloatArray) -> FloatArray:
@@ -62,4 +62,4 @@ class Problem:
         return Solution(result.x, float(len(identity) - np.trace(np.linalg.inv(result.jac.T @ result.jac))))
 
     def _ln_model(self, prior: Prior, shifts: FloatArray) -> FloatArray:
-        return np.log(model_delta2(self._columns, prior.shifted(shifts)))
+        return np.log(halofit_delta2(self._inputs, prior.shifted(shifts)))

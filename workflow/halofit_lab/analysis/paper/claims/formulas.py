@@ -18,11 +18,12 @@ from halofit_lab.analysis.paper.published import (
     PERTURBATION_MODELS,
     CdmModel,
 )
+from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER
 from halofit_lab.cosmology.spectra import EBW, PowerLaw
 from halofit_lab.cosmology.variance import lattice_missing_variance, missing_variance, missing_variance_factor
 from halofit_lab.models.coefficients import SMITH03, Coefficients
 from halofit_lab.models.halo_model import halo_model
-from halofit_lab.models.halofit import halofit_delta2, halofit_terms
+from halofit_lab.models.halofit import halofit_delta2, halofit_inputs, halofit_terms
 from halofit_lab.models.nonlinear_scale import nonlinear_scale
 from halofit_lab.models.one_loop import one_loop_power, power_law_lambda
 from halofit_lab.models.slopes import ma_fry_slope, slope_in_k, stable_clustering_slope
@@ -77,10 +78,10 @@ def large_scale_limit(coefficients: Coefficients = SMITH03) -> Finding:
     k, excesses, slopes = 1e-3 * np.array([1, 1.01]), [], []
     for n in INDICES:
         linear = PowerLaw(n).delta2(k)
-        quasi_linear, halo = halofit_terms(k, linear, *nonlinear_scale(PowerLaw(n)), 1.0, 0.0, coefficients)
+        quasi_linear, halo = halofit_terms(halofit_inputs(k, PowerLaw(n), EINSTEIN_DE_SITTER), coefficients)
         excesses.append(abs((quasi_linear + halo)[0] / linear[0] - 1))
         slopes.append(math.log(halo[1] / halo[0]) / math.log(k[1] / k[0]))
-    plain = halo_model(k[0], PowerLaw(0), 1.0, 0.0) / PowerLaw(0).delta2(k[0]) - 1
+    plain = halo_model(k[0], PowerLaw(0), EINSTEIN_DE_SITTER) / PowerLaw(0).delta2(k[0]) - 1
     return Finding(
         f"halofit is within {max(excesses):.3%} of linear, with a halo term of slope {min(slopes):.2f} to "
         f"{max(slopes):.2f}; the halo model is {plain:.0%} high at n = 0",
@@ -108,7 +109,8 @@ def perturbation_theory(coefficients: Coefficients = SMITH03) -> Finding:
     for gamma, sigma_8 in PERTURBATION_MODELS:
         spectrum = EBW(gamma, sigma_8)
         one_loop = spectrum.delta2(k) * one_loop_power(k, spectrum) / spectrum.power(k)
-        miss = np.abs(halofit_delta2(k, spectrum, 1.0, 0.0, coefficients) / one_loop - 1).max()
+        halofit = halofit_delta2(halofit_inputs(k, spectrum, EINSTEIN_DE_SITTER), coefficients)
+        miss = np.abs(halofit / one_loop - 1).max()
         worst[sigma_8] = max(worst[sigma_8], miss)
     return Finding(
         "; ".join(f"within {miss:.1%} at σ₈ = {sigma_8:g}" for sigma_8, miss in worst.items()),
@@ -128,8 +130,8 @@ def critical_index(coupling: Callable[[float], float] = power_law_lambda) -> Fin
 def halo_model_accuracy(model: Callable[..., Any] = halo_model) -> Finding:
     k, misses = np.geomspace(0.1, 3, 25), {}
     for label, spectrum, cosmology, _ in CDM_MODELS.values():
-        today = spectrum, cosmology.omega_m, cosmology.omega_lambda
-        misses[label] = np.abs(model(k, *today) / halofit_delta2(k, *today, SMITH03) - 1).max()
+        halofit = halofit_delta2(halofit_inputs(k, spectrum, cosmology), SMITH03)
+        misses[label] = np.abs(model(k, spectrum, cosmology) / halofit - 1).max()
     ranked = sorted(misses.items(), key=lambda item: item[1])
     return Finding(
         "largest difference from halofit, best first: " + ", ".join(f"{label} {miss:.0%}" for label, miss in ranked),

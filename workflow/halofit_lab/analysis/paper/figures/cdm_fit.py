@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from halofit_lab.analysis.paper.curves import densities, model_curves
+from halofit_lab.analysis.paper.curves import model_curves
 from halofit_lab.analysis.paper.published import CDM_MODELS
 from halofit_lab.analysis.paper.results import Results
 from halofit_lab.models.coefficients import SMITH03
-from halofit_lab.models.halofit import halofit_terms
-from halofit_lab.models.nonlinear_scale import nonlinear_scale
+from halofit_lab.models.halofit import halofit_inputs, halofit_terms
 from halofit_lab.particles.run import Run
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, points, stack
@@ -34,8 +33,7 @@ def _panel(results: Results, run: Run, panel: str) -> Iterator[pd.DataFrame]:
         for name, delta2 in model_curves(k, run, a, results.coefficients).items():
             yield curve(name, k, delta2, panel=panel, model=model, a=a)
     a = run.outputs[-1]
-    spectrum = run.spectrum_at(a)
-    terms = halofit_terms(k, spectrum.delta2(k), *nonlinear_scale(spectrum), *densities(run, a), SMITH03)
+    terms = halofit_terms(halofit_inputs(k, run.spectrum_at(a), run.cosmology, a), SMITH03)
     for name, delta2 in zip(("quasi_linear_term", "halo_term"), terms, strict=True):
         yield curve(name, k, delta2, panel=panel, model=model, a=a)
 

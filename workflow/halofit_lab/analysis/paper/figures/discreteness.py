@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from halofit_lab.analysis.paper.curves import densities
 from halofit_lab.analysis.paper.results import Results, at_epochs
 from halofit_lab.models.pd96 import pd96
 from halofit_lab.plotting import drawing
@@ -34,7 +33,7 @@ def reference_curves(results: Results, epochs: Sequence[float], panel: str) -> I
     for a in epochs:
         spectrum = run.spectrum_at(a)
         yield curve("linear", x, spectrum.delta2(x * run.k_box), panel=panel, a=a)
-        yield curve("pd96", x, pd96(x * run.k_box, spectrum, *densities(run, a)), panel=panel, a=a)
+        yield curve("pd96", x, pd96(x * run.k_box, spectrum, run.cosmology, a), panel=panel, a=a)
     yield curve("shot_noise", x, shot_delta2(x, run.side), panel=panel)
     yield curve("glass_formula", x, paper_glass_delta2(x, run.side), panel=panel)
     glass = pick(results.spectra, run=GLASS_RUN).drop_duplicates("k")

@@ -8,6 +8,7 @@ from halofit_lab.analysis.paper.figures.hklm_plane import AXES, LINEAR, draw_pla
 from halofit_lab.analysis.paper.hklm_fits import refit_appendix_b, refit_rows
 from halofit_lab.analysis.paper.published import INDICES, index_label
 from halofit_lab.analysis.paper.results import Results
+from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER
 from halofit_lab.models.jmw95 import jmw95_function
 from halofit_lab.models.scale_free_fits import scale_free_function
 from halofit_lab.plotting import drawing
@@ -19,7 +20,7 @@ __all__ = ["AXES", "draw", "table"]
 def table(results: Results) -> pd.DataFrame:
     parts: list[pd.DataFrame] = []
     for n in INDICES:
-        parts += plane_parts(pick(results.spectra, family="scale_free"), n, (1.0, 0.0), panel="")
+        parts += plane_parts(pick(results.spectra, family="scale_free"), n, EINSTEIN_DE_SITTER, panel="")
         parts.append(curve("jmw95", LINEAR, jmw95_function(LINEAR, n), model=index_label(n)))
         rows = refit_rows(results.spectra, n)
         if fit := refit_appendix_b(rows, n):

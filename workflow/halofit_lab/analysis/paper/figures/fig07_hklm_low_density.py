@@ -3,7 +3,6 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from halofit_lab.analysis.paper.curves import densities
 from halofit_lab.analysis.paper.figures.hklm_plane import AXES, draw_plane, plane_parts
 from halofit_lab.analysis.paper.published import INDICES
 from halofit_lab.analysis.paper.results import Results, at_epochs, spectral_index
@@ -21,7 +20,7 @@ def table(results: Results) -> pd.DataFrame:
         part
         for run in results.of_family(*_FAMILIES)
         if spectral_index(run) in INDICES
-        for part in plane_parts(pick(rows, run=run.name), spectral_index(run), densities(run, 1.0), run.family)
+        for part in plane_parts(pick(rows, run=run.name), spectral_index(run), run.cosmology, run.family)
     )
 
 

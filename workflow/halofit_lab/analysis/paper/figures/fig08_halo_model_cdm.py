@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from halofit_lab.analysis.paper.curves import densities
 from halofit_lab.analysis.paper.published import CDM_MODELS
 from halofit_lab.analysis.paper.results import Results, at_epochs
 from halofit_lab.models.coefficients import SMITH03
 from halofit_lab.models.halo_model import halo_model
-from halofit_lab.models.halofit import halofit_delta2
+from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, points, stack
 from halofit_lab.plotting.style import DELTA2_LABEL, K_LABEL, TWO_COLUMNS
@@ -28,10 +27,10 @@ def table(results: Results) -> pd.DataFrame:
         for key, model in CDM_MODELS.items():
             if run := results.runs.get(f"{key}_{size}"):
                 rows = at_epochs(pick(results.spectra, run=run.name, above_noise=True), [1.0])
-                where, today = {"panel": size, "model": model.label}, (run.spectrum, *densities(run, 1.0))
+                where, today = {"panel": size, "model": model.label}, (run.spectrum, run.cosmology)
                 parts.append(points("measured", rows, rows.k, rows.delta2, **where))
                 parts.append(curve("halo_model", _K, halo_model(_K, *today), **where))
-                parts.append(curve("halofit", _K, halofit_delta2(_K, *today, SMITH03), **where))
+                parts.append(curve("halofit", _K, halofit_delta2(halofit_inputs(_K, *today), SMITH03), **where))
     return stack(parts)
 
 

@@ -6,9 +6,10 @@ from matplotlib.figure import Figure
 
 from halofit_lab.analysis.paper.published import PERTURBATION_MODELS
 from halofit_lab.analysis.paper.results import Results
+from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER
 from halofit_lab.cosmology.spectra import EBW
 from halofit_lab.models.coefficients import SMITH03
-from halofit_lab.models.halofit import halofit_delta2
+from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.models.one_loop import one_loop_power
 from halofit_lab.models.pd96 import pd96
 from halofit_lab.plotting import drawing
@@ -31,8 +32,9 @@ def table(results: Results) -> pd.DataFrame:
         spectrum = EBW(gamma, sigma_8)
         where, linear, k = {"panel": f"Γ = {gamma}", "model": f"sigma_8 = {sigma_8:g}"}, spectrum.delta2(_K), _K[::3]
         parts.append(curve("one_loop", k, one_loop_power(k, spectrum) / spectrum.power(k), **where))
-        parts.append(curve("halofit", _K, halofit_delta2(_K, spectrum, 1.0, 0.0, SMITH03) / linear, **where))
-        parts.append(curve("pd96", _K, pd96(_K, spectrum, 1.0, 0.0) / linear, **where))
+        halofit = halofit_delta2(halofit_inputs(_K, spectrum, EINSTEIN_DE_SITTER), SMITH03)
+        parts.append(curve("halofit", _K, halofit / linear, **where))
+        parts.append(curve("pd96", _K, pd96(_K, spectrum, EINSTEIN_DE_SITTER) / linear, **where))
     return stack(parts)
 
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from halofit_lab.analysis.paper.published import INDICES, index_label
 from halofit_lab.analysis.paper.results import drawable
+from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.models.pd96 import pd96_function
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS, scale_free_function
 from halofit_lab.plotting import drawing
@@ -19,14 +20,14 @@ LINEAR = np.geomspace(0.05, 100, 100)
 _OFFSETS = {index_label(n): 10.0**step for step, n in zip((3, 2, 1, 0), INDICES, strict=True)}
 
 
-def plane_parts(rows: pd.DataFrame, n: float, omegas: tuple[float, float], panel: str) -> Iterator[pd.DataFrame]:
-    """The rows of index `n`, with the paper's fit and PD96 for the densities `omegas`."""
+def plane_parts(rows: pd.DataFrame, n: float, cosmology: Cosmology, panel: str) -> Iterator[pd.DataFrame]:
+    """The rows of index `n`, with the paper's fit and PD96 for `cosmology` today."""
     rows = drawable(pick(rows, n=n))
     rows = rows[rows.delta2_linear_hklm > LINEAR[0]]
     where = {"panel": panel, "model": index_label(n)}
     yield points("measured", rows, rows.delta2_linear_hklm, rows.delta2, **where)
     yield curve("appendix_b", LINEAR, scale_free_function(LINEAR, PUBLISHED_FITS[n]), **where)
-    yield curve("pd96", LINEAR, pd96_function(LINEAR, n, *omegas), **where)
+    yield curve("pd96", LINEAR, pd96_function(LINEAR, n, cosmology), **where)
 
 
 def draw_plane(axes: Axes, table: pd.DataFrame) -> None:

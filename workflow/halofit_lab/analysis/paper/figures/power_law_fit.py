@@ -10,9 +10,10 @@ from halofit_lab.analysis.paper.curves import model_curves
 from halofit_lab.analysis.paper.published import INDICES, index_label
 from halofit_lab.analysis.paper.results import Results, at_epochs, drawable, spectral_index
 from halofit_lab.analysis.scores import model_delta2
+from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER
 from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.models.coefficients import SMITH03
-from halofit_lab.models.halofit import halofit_delta2
+from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, points, stack
 from halofit_lab.plotting.style import RATIO_LABELS, TWO_COLUMNS, epoch_colours
@@ -49,7 +50,7 @@ def _column(results: Results, family: str, n: float, rows: pd.DataFrame) -> Iter
     k = _K_OVER_K0 * spectrum.k_0
     curves = model_curves(k, runs[0], 1.0, results.coefficients)
     if family != "scale_free":
-        curves["halofit_eds"] = halofit_delta2(k, spectrum, 1.0, 0.0, SMITH03)
+        curves["halofit_eds"] = halofit_delta2(halofit_inputs(k, spectrum, EINSTEIN_DE_SITTER), SMITH03)
     for name, delta2 in curves.items():
         yield curve(name, _K_OVER_K0, delta2 / spectrum.delta2(k), panel="boost", model=model)
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.fit.priors import PRIOR_WIDTHS, pole_penalty
-from halofit_lab.analysis.scores import MODEL_COLUMNS, model_delta2
+from halofit_lab.analysis.rows import inputs_of
 from halofit_lab.arrays import FloatArray
 from halofit_lab.errors import InputError
 from halofit_lab.models.coefficients import NAMES, SMITH03, Coefficients
+from halofit_lab.models.halofit import halofit_delta2
 
 Residuals = Callable[[Coefficients], FloatArray]
 
@@ -29,16 +30,16 @@ class Fit:
 
 
 def fit_coefficients(points: pd.DataFrame) -> Fit:
-    """Fit every row of `points`, which has MODEL_COLUMNS, `delta2` and `weight`."""
+    """Fit every row of `points`, which has halofit's inputs, `delta2` and `weight`."""
     if points.empty:
         return Fit(SMITH03, NAMES, 1.0)
-    columns = {name: points[name].to_numpy(float) for name in MODEL_COLUMNS}
+    inputs = inputs_of(points)
     ln_measured, root_weight = np.log(points["delta2"].to_numpy()), np.sqrt(points["weight"].to_numpy())
 
     def residuals(coefficients: Coefficients) -> FloatArray:
-        return root_weight * (np.log(model_delta2(columns, coefficients)) - ln_measured)
+        return root_weight * (np.log(halofit_delta2(inputs, coefficients)) - ln_measured)
 
-    # How closely the formula can follow these data, if barely held back, sets their say against the priors.
+    # Fit with weak priors, then rescale the errors by that fit's root of chi^2 per degree of freedom.
     spare = len(points) - len(_constrained(residuals, _LEAST_ERROR_SCALE))
     if spare < 10:
         return _minimise(residuals, 1.0)

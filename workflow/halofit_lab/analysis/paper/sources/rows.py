@@ -11,14 +11,14 @@ import pandas as pd
 
 from halofit_lab.analysis.epoch import epoch_rows
 from halofit_lab.analysis.paper.fit.selection import first_reason
-from halofit_lab.analysis.resolution import above_noise
+from halofit_lab.analysis.resolution import correction_is_small
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import TWO_PI_SQUARED, LinearSpectrum, Tabulated
 from halofit_lab.errors import InputError
 from halofit_lab.io.config_errors import about_key, as_config_keys
 from halofit_lab.io.spectrum_entry import spectrum_from_entry
 from halofit_lab.io.tables.measured_table import read_measured_table
-from halofit_lab.models.calibration import PUBLISHED
+from halofit_lab.models.catalogue import PUBLISHED
 from halofit_lab.models.tabulated_halofit import predict, shape_warnings
 from halofit_lab.power.discreteness import Correction
 
@@ -125,7 +125,7 @@ def source_rows(name: str, entry: Entry, power: SourcePower, correction: Correct
             "marked unreliable": np.broadcast_to(measured.get("reliable", 1) == 0, k.shape),
             "above k_max": k > power.k_max,
             "below k_min": k < entry.get("k_min", 0),
-            "too close to shot noise": ~above_noise(raw, noise),
+            "too close to shot noise": ~correction_is_small(raw, noise),
         }
         reason = first_reason(cuts)
         epochs.append(rows.assign(resolved=reason == "", reason=reason))
@@ -150,9 +150,8 @@ def _linear_spectra(
     for z, factor in zip(redshifts, growth, strict=True):
         spectra[z] = linear = today.scaled(factor**2)
         if isinstance(linear, Tabulated):
-            densities = cosmology.densities_at(1 / (1 + z))
             with about_key(f"linear, at z = {z:g}"):
-                doubts += predict(linear, linear.k, linear.p, *densities, PUBLISHED["smith03"]).warnings
+                doubts += predict(linear, cosmology, z, PUBLISHED["smith03"]).warnings
     doubts += shape_warnings(today) if isinstance(today, Tabulated) else []
     return spectra, [f"Linear table: {doubt}" for doubt in dict.fromkeys(doubts)]
 

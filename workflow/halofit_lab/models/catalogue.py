@@ -1,0 +1,23 @@
+"""The models that users choose by name."""
+
+from pathlib import Path
+
+from halofit_lab.models.calibration import Calibration
+from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12
+
+PUBLISHED = {
+    "smith03": Calibration("smith03", SMITH03),
+    # Flat CDM models at z <= 10.
+    "takahashi12": Calibration(
+        "takahashi12", TAKAHASHI12, n_eff=(-2.7, -1.5), curvature=(0.05, 0.44), omega_curvature=(0.0, 0.0)
+    ),
+}
+
+# Our own, each as the fit wrote it, ranges included. These files never change: a new calibration gets a new name.
+SHIPPED = {"refit1": Path(__file__).with_name("refit1.json")}
+
+MODEL_CHOICES = (
+    "Choose refit1 (ours, the most accurate for flat LCDM at z <= 2), takahashi12 (the 2012 revision, which is what "
+    "CAMB and CLASS call halofit), smith03 (the 2003 paper, up to 30% lower on small scales), or the path of a "
+    "coefficients.json"
+)
