@@ -8,7 +8,7 @@ import pytest
 
 from halofit_lab.io.coefficients import read_coefficients, write_coefficients
 from halofit_lab.io.csv_output import read_csv, write_csv
-from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER
+from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER, RUN_FILES
 from halofit_lab.pipeline.verification import Pair, compare
 from halofit_lab.steps import archive
 from support.checkouts import TINY
@@ -18,8 +18,15 @@ from support.checkouts import TINY
 def own_archive(smoke, tmp_path_factory):
     folder = tmp_path_factory.mktemp("archive")
     names = sorted(path.stem for path in smoke.results.glob("corrected/*.csv"))
-    shared = [GLASS_POWER, ESTIMATOR_CHECK]
-    archive.main(results=smoke.results, archive=folder, names=names, shared=shared, reference=True)
+    archive.main(
+        archive=folder,
+        measurements=[smoke.results / "measured" / name / file for name in names for file in RUN_FILES],
+        glass_power=smoke.results / "measured" / GLASS_POWER,
+        estimator_check=smoke.results / "measured" / ESTIMATOR_CHECK,
+        corrected=[smoke.results / "corrected" / f"{name}.csv" for name in names],
+        claims=smoke.results / "claims.csv",
+        coefficients=smoke.results / "fit" / "coefficients.json",
+    )
     return Pair(smoke.results, folder, names)
 
 

@@ -1,9 +1,6 @@
-def archive_settings(*, reference):
+def archived_measurements():
     return {
-        "results": RESULTS,
-        "archive": f"results/archive/{config['preset']}",
-        "names": list(RUNS),
-        "shared": SHARED_FILES,
-        "reference": reference,
-        "analysis": config["analysis"],
+        "measurements": expand(rules.collect.output, run=RUNS),
+        "glass_power": shared_file(GLASS_POWER),
+        "estimator_check": shared_file(ESTIMATOR_CHECK),
     }

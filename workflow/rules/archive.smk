@@ -1,6 +1,9 @@
 include: "archive.helpers.smk"
 
 
+OWN_ARCHIVE = f"results/archive/{config['preset']}"
+
+
 # These declare no outputs. The archive is committed, and Snakemake would delete it before a job, or take it as done.
 localrules:
     archive,
@@ -10,11 +13,10 @@ localrules:
 rule archive:
     """Refresh the archive, with the fit and verdicts that `verify` compares."""
     input:
-        expand(rules.collect.output, run=RUNS),
-        run_files("measured/{}", SHARED_FILES),
-        *VERIFIED,
+        **archived_measurements(),
+        **REFERENCE_FILES,
     params:
-        step=step("archive", archive_settings(reference=True)),
+        step=step("archive", {"archive": OWN_ARCHIVE}),
         files=named_files,
     log:
         f"{RESULTS}/logs/archive.log",
@@ -30,10 +32,9 @@ rule archive:
 rule archive_runs:
     """Refresh only the selected runs' measurements."""
     input:
-        expand(rules.collect.output, run=RUNS),
-        run_files("measured/{}", SHARED_FILES),
+        **archived_measurements(),
     params:
-        step=step("archive", archive_settings(reference=False)),
+        step=step("archive", {"archive": OWN_ARCHIVE}),
         files=named_files,
     log:
         f"{RESULTS}/logs/archive_runs.log",

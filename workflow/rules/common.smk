@@ -4,8 +4,6 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from snakemake.settings.types import DeploymentMethod
-
 from halofit_lab.analysis.calibration.catalogue import CALIBRATION_FIGURES, CONVERGENCE_RUN
 from halofit_lab.errors import InputError
 from halofit_lab.analysis.paper.catalogue import FIGURES, SLICES, TABLES
@@ -17,6 +15,7 @@ from halofit_lab.pipeline.fingerprints import fingerprint
 from halofit_lab.pipeline.config.invocation import split_overrides
 from halofit_lab.pipeline.locations import IN_CLONE, PACKAGE, ROOT, archive_folder, portable
 from halofit_lab.pipeline.resources import requests
+from halofit_lab.pipeline.snakemake_internals import Session
 from halofit_lab.pipeline.startup import begin
 from halofit_lab.pipeline.summary import closing_summary, failure_summary
 from halofit_lab.pipeline.versions import software_versions
@@ -34,13 +33,16 @@ def one_line_errors():
         sys.exit(f"halofit-lab: {error}")
 
 
+SNAKEMAKE = Session(workflow)
+
 with one_line_errors():
     # Snakemake has merged any --configfile into `config`. They are read again, to know which folder each is in.
-    files, overrides = split_overrides(workflow.config_settings.config if workflow.overwrite_configfiles else config)
-    resolved = load_config([*workflow.overwrite_configfiles, *files], overrides, Path())
+    given_files, entries = SNAKEMAKE.given_config(config)
+    files, overrides = split_overrides(entries)
+    resolved = load_config([*given_files, *files], overrides, Path())
     config.clear()
     config.update(resolved)
-    if workflow.is_main_process:
+    if SNAKEMAKE.is_main_process:
         check_config(config, Path())
     ARCHIVED = archived_runs(config, Path())
 
@@ -60,8 +62,7 @@ STEP = (
     'exec "$HALOFIT_LAB_PYTHON" -P -m halofit_lab.steps {params.step:q} {params.files:q}'
     " '{{\"threads\": {threads}}}' > {log:q} 2>&1"
 )
-in_conda = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-os.environ.update(HALOFIT_LAB_PYTHON="python" if in_conda else sys.executable)
+os.environ.update(HALOFIT_LAB_PYTHON="python" if SNAKEMAKE.uses_conda else sys.executable)
 if IN_CLONE:  # Jobs must run the code that was fingerprinted, even if another copy is installed.
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(PACKAGE.parent), os.getenv("PYTHONPATH")])))
 
@@ -89,6 +90,10 @@ def named_files(wildcards, input, output):
 
 def run_files(pattern, names=RUNS):
     return [f"{RESULTS}/{pattern.format(name)}" for name in names]
+
+
+def shared_file(name):
+    return f"{RESULTS}/measured/{name}" if name in SHARED_FILES else []
 
 
 def glass_only(path):

@@ -1,14 +1,12 @@
-def figure_runs(name):
-    return FIGURES[name].select({run: entry["family"] for run, entry in RUNS.items()})
-
-
-def figure_data(name):
-    needs, runs = FIGURES[name], figure_runs(name)
-    return [
-        *run_files("corrected/{}.csv", runs if needs.spectra else []),
-        *run_files("measured/{}/slices.npz", runs if needs.slices else []),
-        *([f"{RESULTS}/fit/coefficients.json"] if needs.fit else []),
-    ]
+def figure_inputs(name):
+    needs = FIGURES[name]
+    runs = needs.select({run: entry["family"] for run, entry in RUNS.items()})
+    return {
+        "runs": run_files("runs/{}/run.json", runs),
+        "corrected": run_files("corrected/{}.csv", runs if needs.spectra else []),
+        "slices": run_files("measured/{}/slices.npz", runs if needs.slices else []),
+        "coefficients": f"{RESULTS}/fit/coefficients.json" if needs.fit else [],
+    }
 
 
 def figure_files(*suffixes):

@@ -7,14 +7,13 @@ for figure in FIGURES:
         name:
             figure
         input:
-            figure_data(figure),
-            runs=run_files("runs/{}/run.json", figure_runs(figure)),
+            **figure_inputs(figure),
         output:
             pdf=f"{RESULTS}/figures/{figure}.pdf",
             png=report(f"{RESULTS}/figures/{figure}.png", category="Figures"),
             **({} if FIGURES[figure].slices else {"csv": f"{RESULTS}/figures/{figure}.csv"}),
         params:
-            step=step("figure", {"name": figure, "results": RESULTS}, loads=f"halofit_lab.analysis.paper.figures.{figure}"),
+            step=step("figure", {"name": figure}, loads=f"halofit_lab.analysis.paper.figures.{figure}"),
             files=named_files,
         log:
             f"{RESULTS}/logs/figures/{figure}.log",
@@ -29,14 +28,14 @@ for figure in FIGURES:
 
 rule tables:
     input:
-        run_files("corrected/{}.csv"),
-        run_files("measured/{}/diagnostics.json"),
-        rules.fit.output,
+        corrected=run_files("corrected/{}.csv"),
+        diagnostics=run_files("measured/{}/diagnostics.json"),
+        coefficients=rules.fit.output.out,
         runs=run_files("runs/{}/run.json"),
     output:
-        [report(f"{RESULTS}/tables/{table}.csv", category="Tables") for table in TABLES],
+        tables=[report(f"{RESULTS}/tables/{table}.csv", category="Tables") for table in TABLES],
     params:
-        step=step("table", {"results": RESULTS}),
+        step=step("table"),
         files=named_files,
     log:
         f"{RESULTS}/logs/tables.log",
@@ -51,16 +50,17 @@ rule tables:
 
 rule claims:
     input:
-        run_files("corrected/{}.csv"),
-        run_files("measured/{}/diagnostics.json"),
-        rules.fit.output,
-        rules.fit_table.output,
-        run_files("measured/{}", SHARED_FILES),
+        corrected=run_files("corrected/{}.csv"),
+        diagnostics=run_files("measured/{}/diagnostics.json"),
+        coefficients=rules.fit.output.out,
+        points=rules.fit_table.output.out,
+        glass_power=shared_file(GLASS_POWER),
+        estimator_check=shared_file(ESTIMATOR_CHECK),
         runs=run_files("runs/{}/run.json"),
     output:
         out=report(f"{RESULTS}/claims.csv", category="Claims"),
     params:
-        step=step("claims", {"results": RESULTS}),
+        step=step("claims"),
         files=named_files,
     log:
         f"{RESULTS}/logs/claims.log",
@@ -94,19 +94,19 @@ rule provenance:
 
 rule report_page:
     input:
-        figure_files("png"),
-        rules.tables.output,
-        rules.claims.output,
-        rules.fit.output,
-        run_files("measured/{}/diagnostics.json"),
-        expand(rules.comparison.output.png, name=COMPARED),
-        expand(rules.source_summary.output.out_summary, name=COMPARED),
+        figures=figure_files("png"),
+        tables=rules.tables.output,
+        claims=rules.claims.output.out,
+        coefficients=rules.fit.output.out,
+        diagnostics=run_files("measured/{}/diagnostics.json"),
+        comparisons=expand(rules.comparison.output.png, name=COMPARED),
+        summaries=expand(rules.source_summary.output.out_summary, name=COMPARED),
         runs=run_files("runs/{}/run.json"),
         provenance=rules.provenance.output.out,
     output:
         out=f"{RESULTS}/report.html",
     params:
-        step=step("report", {"results": RESULTS, "sources": COMPARED}),
+        step=step("report"),
         files=named_files,
     log:
         f"{RESULTS}/logs/report.log",

@@ -1,3 +1,8 @@
+from dataclasses import asdict
+
+from halofit_lab.cosmology.background import Cosmology
+
+
 def particles(path):
     return path if config["keep_snapshots"] else temp(path)
 
@@ -21,7 +26,7 @@ def description_settings(wildcards):
 
 def linear_table_settings(wildcards):
     run = recipes.physical_description(config, wildcards.run)
-    return {"entry": run["spectrum"], "omega_m": run["omega_m"], "omega_lambda": run["omega_lambda"]}
+    return {"entry": run["spectrum"], "cosmology": asdict(Cosmology.from_settings(run))}
 
 
 def linear_table_files(wildcards, output):

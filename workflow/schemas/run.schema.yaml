@@ -1,5 +1,6 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 description: One simulation.
+# A key that moves particles needs a `default` here, or in Cosmology: that is what older archives mean by lacking it.
 type: object
 additionalProperties: false
 required: [omega_m, spectrum, box, seed, outputs]
@@ -11,9 +12,11 @@ properties:
   family:
     description: Which of the paper's figures and fit windows apply. Leave it out for a run of your own.
     enum: [scale_free, open, flat, cdm_large, cdm_small, user]
+    default: user
   use:
     description: Whether the run joins the fit (the default) or is only compared with it.
     enum: [fit, compare]
+    default: fit
   omega_m:
     description: The matter density at a = 1.
     type: number
@@ -36,8 +39,9 @@ properties:
     type: number
     exclusiveMinimum: 0
   load:
-    description: The unperturbed particle load. Default `glass`.
+    description: The unperturbed particle load.
     enum: [glass, grid]
+    default: glass
   seed:
     description: Fixes the amplitude and phase of each mode, whatever the particle count.
     type: integer
@@ -46,14 +50,17 @@ properties:
   phases:
     description: With `reversed`, every mode changes sign, which pairs the run with a `direct` one of the same seed.
     enum: [direct, reversed]
+    default: direct
   half_resolution:
     description: Use half as many particles per side. Beside a full run of the same seed, it measures resolution errors.
     type: boolean
+    default: false
   softening:
-    description: The softening in particle spacings, the paper's f. Default 0.064.
+    description: The softening in particle spacings, the paper's f.
     type: number
     minimum: 0.005
     maximum: 0.25
+    default: 0.064
   outputs:
     description: The scale factors at which the spectrum is measured, in any order.
     type: array
@@ -65,3 +72,4 @@ properties:
     description: The run's row in the paper's tables, shown beside our values. It changes no result.
     type: object
     additionalProperties: {type: number}
+    default: {}

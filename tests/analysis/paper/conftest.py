@@ -1,7 +1,7 @@
 import pytest
 
-from halofit_lab.analysis.paper.results import Results
 from support.made_up_results import LIBRARY, library_run, write_results
+from support.result_files import results_in
 
 
 @pytest.fixture(scope="package")
@@ -14,13 +14,13 @@ def full_library(tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def _loaded(full_library):
-    results = Results(*full_library)
+    results = results_in(*full_library)
     return results.spectra, results.fit_table
 
 
 @pytest.fixture
 def results(full_library, _loaded):
     """A copy that a test may spoil."""
-    results = Results(*full_library)
+    results = results_in(*full_library)
     results.spectra, results.fit_table = (frame.copy() for frame in _loaded)
     return results

@@ -7,12 +7,12 @@ from halofit_lab.analysis.paper.claims.finding import all_hold
 from halofit_lab.analysis.paper.claims.ledger import CORRECTED_CLAIMS, FORMULA_CLAIMS, RAW_CLAIMS, judge_both_ways
 from halofit_lab.analysis.paper.parameter_grid import spectral_parameter_grid
 from halofit_lab.analysis.paper.published import CDM_MODELS, INDICES
-from halofit_lab.analysis.paper.results import Results
 from halofit_lab.io.frames import read_frame
 from halofit_lab.models.coefficients import SMITH03
 from halofit_lab.models.halo_model import halo_model
 from halofit_lab.steps import claims
 from support.made_up_results import LIBRARY, library_run, write_results
+from support.result_files import declared_files, results_in
 
 SIMULATION_CLAIMS = RAW_CLAIMS | CORRECTED_CLAIMS
 
@@ -149,7 +149,7 @@ def test_a_fit_that_left_the_library_out_cannot_pass_as_its_refit(results):
 def test_both_answers_are_given_where_the_subtraction_matters(tmp_path, subtracted, verdict, note):
     runs = [library_run(name, 256) for name in ("eds_n-2_glass", "eds_n-2_grid")]
     write_results(tmp_path, runs)
-    results = Results(tmp_path, runs)
+    results = results_in(tmp_path, runs)
     rows = results.spectra
     rows["delta2_noise"] = np.where(rows.load == "grid", 0.3 * rows.delta2, 0.0)
     rows["delta2_raw"] = rows.delta2 + rows.delta2_noise
@@ -161,7 +161,9 @@ def test_both_answers_are_given_where_the_subtraction_matters(tmp_path, subtract
 
 
 def test_the_ledger_without_runs_judges_only_the_formulas(tmp_path):
-    claims.main(runs=[library_run("lcdm_large", 16, family="user")], results=tmp_path, out=tmp_path / "claims.csv")
+    runs = [library_run("lcdm_large", 16, family="user")]
+    files = declared_files(tmp_path, runs, "corrected", "diagnostics", "points", "coefficients")
+    claims.main(runs=runs, **files, glass_power=None, estimator_check=None, out=tmp_path / "claims.csv")
     ledger = read_frame(tmp_path / "claims.csv")
     assert list(ledger) == ["id", "claim", "paper", "measured", "range", "verdict"]
     assert list(ledger.id) == [f"C{number}" for number in range(1, 23)]
@@ -176,7 +178,7 @@ def test_no_small_subset_of_runs_gives_a_false_verdict(tmp_path, seed):
         library_run(str(name), 8 * (seed + 1)) for name in random.choice(list(LIBRARY), 1 + 2 * seed, replace=False)
     ]
     write_results(tmp_path, runs)
-    results = Results(tmp_path, runs)
+    results = results_in(tmp_path, runs)
     findings = judge_both_ways(results) | {key: claim.check(results) for key, claim in RAW_CLAIMS.items()}
     for key, finding in findings.items():
         assert finding.verdict == "not resolved" or (key in ("C13", "C14", "C16") and finding.holds), key

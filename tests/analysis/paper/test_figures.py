@@ -6,13 +6,13 @@ import pytest
 from matplotlib.colors import same_color
 
 from halofit_lab.analysis.paper.catalogue import FIGURES
-from halofit_lab.analysis.paper.results import Results
 from halofit_lab.io.frames import read_frame
 from halofit_lab.plotting.output import figure_style
 from halofit_lab.plotting.series import pick
 from halofit_lab.plotting.style import SHADE
 from halofit_lab.steps import figure
 from support.made_up_results import library_run, write_results
+from support.result_files import declared_files, results_in
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -26,9 +26,9 @@ def value_at(rows, x):
 
 
 @pytest.mark.parametrize("number", range(1, 17))
-def test_a_figure_reads_only_the_runs_that_the_catalogue_lists(number, results):
+def test_a_figure_reads_only_the_runs_that_the_catalogue_lists(number, results, full_library):
     names = list(FIGURES.values())[number - 1].select({name: run.family for name, run in results.runs.items()})
-    table = module(number).table(Results(results.folder, [results.runs[name] for name in names]))
+    table = module(number).table(results_in(full_library[0], [results.runs[name] for name in names]))
     assert len(table)
     assert table.drop(columns="density", errors="ignore").equals(
         module(number).table(results).drop(columns="density", errors="ignore")
@@ -38,7 +38,7 @@ def test_a_figure_reads_only_the_runs_that_the_catalogue_lists(number, results):
 @pytest.mark.parametrize("number", [1, 3, 4, 5, 7, 8, 11, 14])
 def test_a_figure_without_its_runs_says_so(number, tmp_path):
     with figure_style():
-        drawn = module(number).draw(module(number).table(Results(tmp_path)))
+        drawn = module(number).draw(module(number).table(results_in(tmp_path)))
     assert all(
         any("no data" in text.get_text() for text in axes.texts)
         for axes in drawn.axes
@@ -85,13 +85,13 @@ def test_stable_clustering_data_land_on_the_stable_clustering_line(results):
 
 
 def test_the_index_and_curvature_at_unit_sigma_are_those_of_table_4(tmp_path):
-    rows = pick(module(9).table(Results(tmp_path)), model="τCDM").sort_values("sigma")
+    rows = pick(module(9).table(results_in(tmp_path)), model="τCDM").sort_values("sigma")
     assert np.interp(1, rows.sigma, rows.n_eff) == pytest.approx(-1.850, abs=0.005)
     assert np.interp(1, rows.sigma, rows.curvature) == pytest.approx(0.305, abs=0.002)
 
 
 def test_one_loop_points_have_the_known_value(tmp_path):
-    rows = pick(module(16).table(Results(tmp_path)), panel="Γ = 0.5", model="sigma_8 = 1", series="one_loop")
+    rows = pick(module(16).table(results_in(tmp_path)), panel="Γ = 0.5", model="sigma_8 = 1", series="one_loop")
     assert value_at(rows, 0.1) == pytest.approx(1 + (556.202 - 1207.10) / 5791.52, abs=0.002)
 
 
@@ -115,7 +115,8 @@ def test_the_files_are_the_same_bytes_whatever_the_time_or_the_users_style(tmp_p
 
     def written(stem):
         paths = {suffix: tmp_path / f"{stem}.{suffix}" for suffix in ("pdf", "png", "csv")}
-        figure.main(name="fig03_glass_discreteness", results=tmp_path, runs=runs, **paths)
+        files = declared_files(tmp_path, runs, "corrected", "slices", "coefficients")
+        figure.main(name="fig03_glass_discreteness", runs=runs, **files, **paths)
         return [path.read_bytes() for path in paths.values()]
 
     first = written("first")

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from halofit_lab.analysis.paper.catalogue import FIGURES
+from halofit_lab.analysis.paper.catalogue import FIGURES, TABLES
 from halofit_lab.analysis.paper.sources import comparison
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
@@ -15,6 +15,7 @@ from halofit_lab.plotting.series import pick
 from halofit_lab.steps import comparison as comparison_step
 from halofit_lab.steps import report, source_summary, table
 from support.made_up_results import library_run, write_results
+from support.result_files import declared_files
 
 LABEL = r"=1+1 <script>x</script> $a_b \oops{$ {{ 7*7 }} 宇宙"
 
@@ -56,14 +57,23 @@ def folder(tmp_path_factory):
     (folder / "figures").mkdir()
     for name in FIGURES:
         (folder / "figures" / f"{name}.png").write_bytes(name.encode())
-    table.main(runs=runs, results=folder)
+    tables = [folder / "tables" / f"{name}.csv" for name in TABLES]
+    table.main(runs=runs, **declared_files(folder, runs, "corrected", "diagnostics", "coefficients"), tables=tables)
     texts = dict.fromkeys(("claim", "paper", "measured", "range"), ("k < 1; <script>. Also (this): that",) * 3)
     verdicts = ["reproduced", "not resolved", "not resolved"]
     write_csv(folder / "claims.csv", {"id": ["C1", "C2", "C3"], **texts, "verdict": verdicts})
     provenance = {"preset": "smoke", "from_archive": False, "versions": {"numpy": "9.8.7"}, "fingerprints": {}}
     write_json(folder / "provenance.json", provenance | {"settings": {"label": LABEL, "seed": 4242}})
     report.main(
-        runs=runs, results=folder, provenance=folder / "provenance.json", out=folder / "report.html", sources=[own.name]
+        runs=runs,
+        **declared_files(folder, runs, "diagnostics", "coefficients"),
+        claims=folder / "claims.csv",
+        figures=[folder / "figures" / f"{name}.png" for name in FIGURES],
+        tables=tables,
+        summaries=[own / "summary.json"],
+        comparisons=[own / "comparison.png"],
+        provenance=folder / "provenance.json",
+        out=folder / "report.html",
     )
     return folder
 

@@ -11,6 +11,7 @@ from halofit_lab.cli.options import Parser
 from halofit_lab.errors import InputError
 from halofit_lab.pipeline.config.invocation import files_override
 from halofit_lab.pipeline.locations import ROOT, presets
+from halofit_lab.pipeline.snakemake_internals import has_profile, parse_config_entries, run_command_line
 
 _PROFILES = ROOT / "workflow" / "profiles"
 _CHOOSES_CORES = re.compile(r"-[a-zA-Z]*[cje](\d+|all)?$|--(cores|jobs|executor|profile)\b")
@@ -58,15 +59,13 @@ def main(argv: Sequence[str]) -> int:
 
 
 def checked_config(options: argparse.Namespace, entries: Sequence[str]) -> dict[str, Any]:
-    from snakemake.cli import parse_config
-
     from halofit_lab.pipeline.config.checks import check_config
     from halofit_lab.pipeline.config.loading import load_config
 
     if options.workdir.exists() and not options.workdir.is_dir():
         raise InputError(f"--workdir {options.workdir} is a file. Give a folder.")
     try:
-        overrides = parse_config(_with_preset(options, entries))
+        overrides = parse_config_entries(_with_preset(options, entries))
     except (ValueError, RecursionError):
         raise InputError("--config takes KEY=VALUE pairs. Put targets before it, or after `--`.") from None
     config = load_config(options.configfile, overrides, options.workdir)
@@ -75,8 +74,6 @@ def checked_config(options: argparse.Namespace, entries: Sequence[str]) -> dict[
 
 
 def run_snakemake(options: argparse.Namespace, entries: Sequence[str], others: Sequence[str]) -> int:
-    from snakemake.cli import main as snakemake
-
     logging.raiseExceptions = False  # On a full disk, each line that misses the log file would print a traceback.
     arguments = ["--config", *_with_preset(options, entries), files_override(options.configfile)]
     if not any(map(_NEEDS_DETAIL.match, others)):
@@ -85,13 +82,7 @@ def run_snakemake(options: argparse.Namespace, entries: Sequence[str], others: S
     if options.cores or not any(map(_CHOOSES_CORES.match, others)):
         arguments += ["--cores", options.cores or "all"]
     arguments += ["--workflow-profile", str(_PROFILES / "default"), "--directory", str(options.workdir)]
-    try:
-        snakemake([*arguments, "--snakefile", str(ROOT / "workflow" / "Snakefile"), *others])
-    except SystemExit as ending:
-        if isinstance(ending.code, str):
-            raise
-        return ending.code or 0
-    return 0
+    return run_command_line([*arguments, "--snakefile", str(ROOT / "workflow" / "Snakefile"), *others])
 
 
 def _with_preset(options: argparse.Namespace, entries: Sequence[str]) -> list[str]:
@@ -104,6 +95,4 @@ def _preset_of_targets(arguments: Sequence[str]) -> str | None:
 
 def _profile(name: str) -> str:
     """A profile of the user's own wins over ours of the same name."""
-    from snakemake.cli import get_profile_dir
-
-    return str(_PROFILES / name) if (_PROFILES / name).is_dir() and get_profile_dir(name) is None else name
+    return str(_PROFILES / name) if (_PROFILES / name).is_dir() and not has_profile(name) else name

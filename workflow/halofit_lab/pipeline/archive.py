@@ -8,10 +8,10 @@ from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import read_csv
 from halofit_lab.io.json_files import read_json
 from halofit_lab.pipeline.locations import archive_folder
-from halofit_lab.pipeline.recipes import particle_settings
+from halofit_lab.pipeline.recipes import particle_settings, with_defaults
 
-# record.json comes last: a run is in the archive once that is.
-RUN_FILES = ("power.csv", "modes.csv", "slices.npz", "diagnostics.json", "record.json")
+RECORD = "record.json"  # It is written last: a run is in the archive once that is.
+RUN_FILES = ("power.csv", "modes.csv", "slices.npz", "diagnostics.json", RECORD)
 GLASS_POWER = "glass/power.csv"
 ESTIMATOR_CHECK = "estimator_check.csv"
 REFERENCE = "reference"  # What `verify` holds the steps after the measurements to.
@@ -35,7 +35,7 @@ def archived_runs(config: dict[str, Any], workdir: Path) -> list[str]:
 
 
 def require_reference(folder: Path, names: Sequence[str]) -> None:
-    for file in (f"{REFERENCE}/coefficients.json", *(f"{name}/{RUN_FILES[-1]}" for name in names)):
+    for file in (f"{REFERENCE}/coefficients.json", *(f"{name}/{RECORD}" for name in names)):
         if not (folder / file).is_file():
             raise InputError(
                 f"the archive {folder} has no {file} to compare with. "
@@ -46,9 +46,9 @@ def require_reference(folder: Path, names: Sequence[str]) -> None:
 def _mismatch(folder: Path, name: str, settings: dict[str, Any]) -> str | None:
     if not all((folder / name / file).is_file() for file in RUN_FILES):
         return f"the archive {folder} has no run {name}"
-    recorded = read_json(folder / name / "record.json")["settings"]
+    settings, recorded = with_defaults(settings), with_defaults(read_json(folder / name / RECORD)["settings"])
     for key in settings | recorded:
-        held, wanted = (values.get(key, "the default") for values in (recorded, settings))
+        held, wanted = (values.get(key, "no value") for values in (recorded, settings))
         if held != wanted:
             return f"the archived run {name} has {key} = {held}, and the config asks for {wanted}"
     if settings["load"] == "glass":

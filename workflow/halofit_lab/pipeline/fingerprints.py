@@ -2,35 +2,35 @@
 
 import ast
 import hashlib
-from collections.abc import Iterator
 from functools import cache
+from importlib.util import resolve_name
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from halofit_lab.pipeline.locations import PACKAGE
 
-_READERS = {
-    "halofit_lab.particles.run": "halofit_lab.io.run_json"
-}  # What builds a step's arguments without its importing it.
+# What builds a step's arguments without its importing it.
+_READERS = {"halofit_lab.particles.run": "halofit_lab.io.run_json"}
 
 
+@cache
 def fingerprint(*modules: str) -> str:
     """Covers the modules, all that they import of ours, and data files beside them that they name.
 
     Comments, docstrings, layout and the version number are left out.
     """
-    digests = [f"{name} {_inspect(name)[0]}" for name in sorted(imported_modules(*modules))]
+    digests = [f"{name} {_inspect(name).digest}" for name in sorted(imported_modules(*modules))]
     return hashlib.sha256("\n".join(digests).encode()).hexdigest()[:16]
 
 
 def imported_modules(*modules: str) -> set[str]:
+    """With the packages that they lie in, but for the top one, which holds the version number."""
     found: set[str] = set()
     waiting = list(modules)
     while waiting:
-        if (name := waiting.pop()) not in found and _source(name).is_file():
+        if (name := waiting.pop()) not in found and _source(name):
             found.add(name)
-            waiting.extend(_inspect(name)[1])
-            waiting.append(_READERS.get(name, name))
+            waiting += [*_inspect(name).imports, name.rpartition(".")[0], _READERS.get(name, name)]
     return found
 
 
@@ -39,45 +39,63 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
 
 
-def _source(module: str) -> Path:
-    return PACKAGE.parent / f"{module.replace('.', '/')}.py"
+class _Module(NamedTuple):
+    digest: str
+    imports: frozenset[str]  # Some of these name functions, and not modules.
 
 
 @cache
-def _inspect(module: str) -> tuple[str, tuple[str, ...]]:
-    """The hash of one module, and the names that it imports."""
+def _source(module: str) -> Path | None:
+    top, _, inner = module.partition(".")
+    stem = inner.replace(".", "/")
+    candidates = [PACKAGE / stem / "__init__.py", PACKAGE / f"{stem}.py"] if top == PACKAGE.name and inner else []
+    return next((path for path in candidates if path.is_file()), None)
+
+
+@cache
+def _data_files(folder: Path) -> dict[str, Path]:
+    return {file.name: file for file in folder.iterdir() if file.suffix != ".py" and file.is_file()}
+
+
+@cache
+def _inspect(module: str) -> _Module:
     path = _source(module)
-    data = {file.name: file for file in path.parent.iterdir() if file.suffix != ".py" and file.is_file()}
-    tree = ast.parse(path.read_bytes(), path)
-    imports: list[str] = []
-    words = list(_words(tree))
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            imports += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            imports += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and node.value in data:
-            words.append(file_digest(data[node.value]))
-    ours = tuple(name for name in imports if name.startswith(f"{PACKAGE.name}."))
-    return hashlib.sha256(" ".join(words).encode()).hexdigest(), ours
+    assert path is not None
+    package = module if path.name == "__init__.py" else module.rpartition(".")[0]
+    data = _data_files(path.parent)
+    words: list[str] = []
+    imports: set[str] = set()
+
+    def describe(node: object) -> None:
+        """Like `ast.dump`, but without docstrings, and the same in every version of Python."""
+        if isinstance(node, list):
+            words.append("[")
+            for item in node:
+                if not (isinstance(item, ast.Expr) and isinstance(item.value, ast.Constant)):
+                    describe(item)
+            words.append("]")
+        elif isinstance(node, ast.JoinedStr):  # Some versions pad these with empty strings.
+            words.append("JoinedStr")
+            describe([part for part in node.values if getattr(part, "value", None) != ""])
+        elif isinstance(node, ast.AST):
+            words.append(type(node).__name__)
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                imports.update(_imported_names(node, package))
+            for field in node._fields:
+                if (value := getattr(node, field, None)) is not None and value != []:
+                    words.append(field)
+                    describe(value)
+        else:
+            words.append(ascii(node))
+            if isinstance(node, str) and node in data:
+                words.append(file_digest(data[node]))
+
+    describe(ast.parse(path.read_bytes(), path))
+    return _Module(hashlib.sha256(" ".join(words).encode()).hexdigest(), frozenset(imports))
 
 
-def _words(node: Any) -> Iterator[str]:
-    """Like `ast.dump`, but without docstrings, and the same in every version of Python."""
-    if isinstance(node, list):
-        yield "["
-        for item in node:
-            if not (isinstance(item, ast.Expr) and isinstance(item.value, ast.Constant)):
-                yield from _words(item)
-        yield "]"
-    elif isinstance(node, ast.JoinedStr):  # Some versions pad these with empty strings.
-        yield "JoinedStr"
-        yield from _words([part for part in node.values if getattr(part, "value", None) != ""])
-    elif isinstance(node, ast.AST):
-        yield type(node).__name__
-        for field, value in ast.iter_fields(node):
-            if value is not None and value != []:
-                yield field
-                yield from _words(value)
-    else:
-        yield ascii(node)
+def _imported_names(statement: ast.Import | ast.ImportFrom, package: str) -> list[str]:
+    if isinstance(statement, ast.Import):
+        return [alias.name for alias in statement.names]
+    origin = resolve_name("." * statement.level + (statement.module or ""), package)
+    return [origin, *(f"{origin}.{alias.name}" for alias in statement.names)]

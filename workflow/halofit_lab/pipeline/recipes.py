@@ -1,42 +1,59 @@
-"""What goes into a run's measurements. Rules take their parameters from here, and the archive records them."""
+"""What goes into a run's measurements. Rules take their parameters from here, and the archive records them.
 
+Every key of a run counts, unless it is listed below as one that does not. A recipe leaves out what has its default,
+so that adding a key changes no recipe, and a record that lacks a key means its default.
+"""
+
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.pipeline.config.loading import Config, default_settings, run_defaults
 from halofit_lab.pipeline.fingerprints import file_digest, fingerprint
 
-_PHYSICAL = ("omega_m", "omega_lambda", "h", "spectrum", "box", "load", "seed", "softening", "outputs")
-# A recipe names these only where they depart from the default.
-_METHODS = {"order": 1, "amplitudes": "random", "phases": "direct", "interlace": True}
 SOLVER_STEPS = {"treepm": "simulate", "gadget4": "simulate_gadget4"}
+_MOVE_NO_PARTICLE = ("label", "family", "use", "published", "half_resolution")  # The last acts through `side`.
+_ALWAYS_STATED = ("h", "load", "softening")  # Readers of run.json and record.json rely on these.
 
 
-def run_description(config: dict[str, Any], name: str) -> dict[str, Any]:
+def run_description(config: Config, name: str) -> dict[str, Any]:
     run = config["runs"][name]
-    side = config["particles_per_side"] // (2 if run.get("half_resolution") else 1)
-    return {"name": name, "side": side} | _departures(config["initial"]) | run
+    side = config["particles_per_side"] // (2 if run["half_resolution"] else 1)
+    return {"name": name, "side": side} | _without_defaults(config["initial"]) | run
 
 
-def physical_description(config: dict[str, Any], name: str, workdir: Path = Path()) -> dict[str, Any]:
+def physical_description(config: Config, name: str, workdir: Path = Path()) -> dict[str, Any]:
     """Only what moves particles. A table is known by its content, so that moving it changes nothing."""
     run = run_description(config, name)
-    description = {key: run[key] for key in ("name", "side", *_PHYSICAL)} | _departures(run)
+    description = _without_defaults({key: value for key, value in run.items() if key not in _MOVE_NO_PARTICLE})
     if "table" in run["spectrum"]:
         description["spectrum"] = run["spectrum"] | {"table": file_digest(workdir / run["spectrum"]["table"])}
     return description
 
 
-def particle_settings(config: dict[str, Any], name: str, workdir: Path = Path()) -> dict[str, Any]:
+def particle_settings(config: Config, name: str, workdir: Path = Path()) -> dict[str, Any]:
     settings = physical_description(config, name, workdir) | {key: config[key] for key in ("engine", "accuracy")}
-    settings |= _departures(config["power"])
+    settings |= _without_defaults(config["power"])
     return settings | ({"glass_seed": config["glass_seed"]} if settings["load"] == "glass" else {})
 
 
-def particle_fingerprints(config: dict[str, Any], name: str) -> dict[str, str]:
+def particle_fingerprints(config: Config, name: str) -> dict[str, str]:
     steps = {"initial_conditions": "initial_conditions", "solver": SOLVER_STEPS[config["engine"]], "measure": "measure"}
     steps |= {"glass": "glass"} if config["runs"][name]["load"] == "glass" else {}
     return {role: fingerprint(f"halofit_lab.steps.{step}") for role, step in steps.items()}
 
 
-def _departures(settings: dict[str, Any]) -> dict[str, Any]:
-    return {key: settings[key] for key, default in _METHODS.items() if settings.get(key, default) != default}
+def with_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A recipe with every key spelt out, as two must be before they are compared."""
+    return _defaults() | dict(settings)
+
+
+def _defaults() -> dict[str, Any]:
+    shared = default_settings()
+    return Cosmology.defaults() | run_defaults() | shared["initial"] | shared["power"]
+
+
+def _without_defaults(settings: Mapping[str, Any]) -> dict[str, Any]:
+    implied = {key: value for key, value in _defaults().items() if key not in _ALWAYS_STATED}
+    return {key: value for key, value in settings.items() if key not in implied or value != implied[key]}

@@ -50,14 +50,14 @@ def compare(pair: Pair, analysis: str = "paper") -> Iterator[Outcome]:
         yield Outcome(check, float(found.get(where, 0)), where)
 
 
-def corrected_reference(results: Path, names: Sequence[str]) -> pd.DataFrame:
+def corrected_reference(corrected: Sequence[Path]) -> pd.DataFrame:
     """The resolved rows, each known by its run and its position in that run's file."""
-    frames = [read_frame(results / "corrected" / f"{name}.csv").reset_index(names="row") for name in names]
+    frames = [read_frame(path).reset_index(names="row") for path in corrected]
     return pd.concat([frame.loc[frame["resolved"], ["run", "row", "delta2"]] for frame in frames])
 
 
-def verdict_reference(results: Path) -> pd.DataFrame:
-    return read_frame(results / "claims.csv")[["id", "verdict"]]
+def verdict_reference(claims: Path) -> pd.DataFrame:
+    return read_frame(claims)[["id", "verdict"]]
 
 
 def _rms(values: np.ndarray) -> float:
@@ -106,7 +106,7 @@ def _power_scatter(pair: Pair) -> Differences:
 
 def _corrected_rows(pair: Pair) -> pd.DataFrame:
     archived = read_frame(pair.archive / REFERENCE / "corrected.csv")
-    fresh = corrected_reference(pair.results, pair.names)
+    fresh = corrected_reference([pair.results / "corrected" / f"{name}.csv" for name in pair.names])
     return fresh.merge(archived, on=["run", "row"], how="outer", suffixes=("", "_archived"), indicator=True)
 
 
@@ -143,7 +143,10 @@ def _coefficient_files(pair: Pair) -> tuple[Path, Path]:
 def _changed_verdicts(pair: Pair) -> Differences:
     fresh, archived = (
         dict(zip(frame["id"], frame["verdict"], strict=True))
-        for frame in (verdict_reference(pair.results), read_frame(pair.archive / REFERENCE / "verdicts.csv"))
+        for frame in (
+            verdict_reference(pair.results / "claims.csv"),
+            read_frame(pair.archive / REFERENCE / "verdicts.csv"),
+        )
     )
     changed = [claim for claim in fresh | archived if fresh.get(claim) != archived.get(claim)]
     return {" ".join(changed): len(changed)}

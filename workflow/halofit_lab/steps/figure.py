@@ -13,12 +13,20 @@ from halofit_lab.plotting.style import GREY
 
 
 def main(
-    *, name: str, results: Path, pdf: Path, png: Path, csv: Path | None = None, runs: list[Run] | None = None
+    *,
+    name: str,
+    runs: list[Run],
+    corrected: list[Path],
+    slices: list[Path],
+    coefficients: Path | None,
+    pdf: Path,
+    png: Path,
+    csv: Path | None = None,
 ) -> None:
     # Imported by name, so that editing one figure changes the fingerprint of no other.
     module = importlib.import_module(f"halofit_lab.analysis.paper.figures.{name}")
-    table = module.table(Results(results, runs or []))
-    sizes = " and ".join(f"${side}^3$" for side in sorted({run.side for run in runs or []}))
+    table = module.table(Results(runs, corrected=corrected, slices=slices, coefficients=coefficients))
+    sizes = " and ".join(f"${side}^3$" for side in sorted({run.side for run in runs}))
 
     def draw() -> Figure:
         figure = module.draw(table)

@@ -9,7 +9,7 @@ from halofit_lab.io.json_files import write_json
 from halofit_lab.io.spectrum_entry import spectrum_from_entry
 
 
-def main(*, table: str, entry: dict[str, Any], omega_m: float, omega_lambda: float, out: Path) -> None:
-    spectrum = spectrum_from_entry(entry | {"table": table}, Cosmology(omega_m, omega_lambda), None)
+def main(*, table: str, entry: dict[str, Any], cosmology: dict[str, float], out: Path) -> None:
+    spectrum = spectrum_from_entry(entry | {"table": table}, Cosmology.from_settings(cosmology), None)
     assert isinstance(spectrum, Tabulated)
     write_json(out, {"k": spectrum.k.tolist(), "power": spectrum.p.tolist()})

@@ -8,5 +8,28 @@ from halofit_lab.io.json_files import read_json
 from halofit_lab.particles.run import Run
 
 
-def main(*, runs: list[Run], results: Path, provenance: Path, out: Path, sources: list[str] | None = None) -> None:
-    write_text(out, report_page(results, runs, sources or [], read_json(provenance)))
+def main(
+    *,
+    runs: list[Run],
+    claims: Path,
+    coefficients: Path,
+    diagnostics: list[Path],
+    figures: list[Path],
+    tables: list[Path],
+    summaries: list[Path],
+    comparisons: list[Path],
+    provenance: Path,
+    out: Path,
+) -> None:
+    page = report_page(
+        runs,
+        claims=claims,
+        coefficients=coefficients,
+        diagnostics=diagnostics,
+        figures=figures,
+        tables=tables,
+        summaries=summaries,
+        comparisons=comparisons,
+        provenance=read_json(provenance),
+    )
+    write_text(out, page)

@@ -9,6 +9,10 @@ from halofit_lab.io.csv_output import write_csv
 from halofit_lab.particles.run import Run
 
 
-def main(*, runs: list[Run], results: Path) -> None:
-    for name, table in all_tables(Results(results, runs)).items():
-        write_csv(results / "tables" / f"{name}.csv", table, {"title": CAPTIONS[name][0]}, digits=6)
+def main(
+    *, runs: list[Run], corrected: list[Path], diagnostics: list[Path], coefficients: Path, tables: list[Path]
+) -> None:
+    """Each of `tables` is named after the table that it gets."""
+    made = all_tables(Results(runs, corrected=corrected, diagnostics=diagnostics, coefficients=coefficients))
+    for path in tables:
+        write_csv(path, made[path.stem], {"title": CAPTIONS[path.stem][0]}, digits=6)

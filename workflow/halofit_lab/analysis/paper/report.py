@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 
 from halofit_lab.analysis.paper.captions import CAPTIONS
-from halofit_lab.analysis.paper.catalogue import FIGURES, TABLES
 from halofit_lab.analysis.paper.claims.finding import VERDICTS
 from halofit_lab.analysis.paper.tables import run_facts
 from halofit_lab.io.coefficients import read_coefficients
@@ -32,32 +31,39 @@ _DIAGNOSTICS = [
 ]
 
 
-def report_page(folder: Path, runs: Sequence[Run], sources: Sequence[str], provenance: Mapping[str, Any]) -> str:
-    claims = read_frame(folder / "claims.csv")
-    fit = read_coefficients(folder / "fit" / "coefficients.json")[1]
+def report_page(
+    runs: Sequence[Run],
+    *,
+    claims: Path,
+    coefficients: Path,
+    diagnostics: Sequence[Path],
+    figures: Sequence[Path],
+    tables: Sequence[Path],
+    summaries: Sequence[Path],
+    comparisons: Sequence[Path],
+    provenance: Mapping[str, Any],
+) -> str:
+    """`diagnostics` has one file per run. `summaries` and `comparisons` have one each per source or own run."""
+    ledger, fit = read_frame(claims), read_coefficients(coefficients)[1]
     return render(
         files("halofit_lab.analysis.paper") / "report.html.j2",
-        claims=claims.to_dict("records"),
-        verdicts={verdict: list(claims.id[claims.verdict == verdict]) for verdict in VERDICTS},
+        claims=ledger.to_dict("records"),
+        verdicts={verdict: list(ledger.id[ledger.verdict == verdict]) for verdict in VERDICTS},
         sides=sorted({run.side for run in runs}),
         run_count=len(runs),
         fit=fit,
         captions=CAPTIONS,
-        figures={name: folder / "figures" / f"{name}.png" for name in FIGURES},
-        tables={name: read_frame(folder / "tables" / f"{name}.csv") for name in TABLES},
-        sources=[
-            read_json(folder / "sources" / name / "summary.json")
-            | {"image": folder / "sources" / name / "comparison.png"}
-            for name in sources
-        ],
-        diagnostics=pd.DataFrame([_diagnostics_row(folder, run, fit) for run in runs]),
+        figures={image.stem: image for image in figures},
+        tables={table.stem: read_frame(table) for table in tables},
+        sources=[read_json(text) | {"image": image} for text, image in zip(summaries, comparisons, strict=True)],
+        diagnostics=pd.DataFrame([_diagnostics_row(*each, fit) for each in zip(runs, diagnostics, strict=True)]),
         provenance=provenance,
         settings=json.dumps(provenance["settings"], indent=2, ensure_ascii=False),
     )
 
 
-def _diagnostics_row(folder: Path, run: Run, fit: Mapping[str, Any]) -> dict[str, Any]:
-    facts = run_facts(run, read_json(folder / "measured" / run.name / "diagnostics.json"))
+def _diagnostics_row(run: Run, diagnostics: Path, fit: Mapping[str, Any]) -> dict[str, Any]:
+    facts = run_facts(run, read_json(diagnostics))
     rms = fit["rms_by_run"].get(run.name, {})
     return {name: facts[name] for name in _DIAGNOSTICS} | {
         "points_fitted": fit["points"].get(run.name, 0),

@@ -30,11 +30,31 @@ _NUMBER_COLUMNS = (
 
 
 class Results:
-    """The files of `runs` under `folder`. Users' own runs are left out: the paper says nothing about them."""
+    """The files that a rule declares as its inputs, and no others.
 
-    def __init__(self, folder: Path, runs: Sequence[Run] = ()) -> None:
-        self.folder = folder
+    `corrected`, `diagnostics` and `slices` each hold one file per run, in the order of `runs`, or are left out.
+    Users' own runs are dropped: the paper says nothing about them.
+    """
+
+    def __init__(
+        self,
+        runs: Sequence[Run] = (),
+        *,
+        corrected: Sequence[Path] = (),
+        diagnostics: Sequence[Path] = (),
+        slices: Sequence[Path] = (),
+        points: Path | None = None,
+        coefficients: Path | None = None,
+        glass_power: Path | None = None,
+        estimator_check: Path | None = None,
+    ) -> None:
         self.runs = {run.name: run for run in runs if run.family != "user"}
+        self._corrected, self._diagnostics, self._slices = (
+            {run.name: file for run, file in zip(runs, files, strict=True)} if files else {}
+            for files in (corrected, diagnostics, slices)
+        )
+        self._points, self._coefficients = points, coefficients
+        self._glass_power, self._estimator_check = glass_power, estimator_check
 
     def of_family(self, *families: str) -> list[Run]:
         return [run for run in self.runs.values() if run.family in families]
@@ -45,12 +65,12 @@ class Results:
         if not self.runs:
             types = {object: _TEXT_COLUMNS, bool: _FLAG_COLUMNS, float: _NUMBER_COLUMNS}
             return pd.DataFrame({name: np.empty(0, kind) for kind, names in types.items() for name in names})
-        frames = [_with_scales(read_frame(self.folder / "corrected" / f"{n}.csv"), run) for n, run in self.runs.items()]
+        frames = [_with_scales(read_frame(_declared(self._corrected.get(n))), run) for n, run in self.runs.items()]
         return pd.concat(frames, ignore_index=True)
 
     @cached_property
     def fit_table(self) -> pd.DataFrame:
-        return read_frame(self.folder / "fit" / "points.csv")
+        return read_frame(_declared(self._points))
 
     @property
     def selected(self) -> pd.DataFrame:
@@ -62,28 +82,28 @@ class Results:
 
     @cached_property
     def coefficients(self) -> Coefficients:
-        return read_coefficients(self.folder / "fit" / "coefficients.json")[0]
+        return read_coefficients(_declared(self._coefficients))[0]
 
     @cached_property
     def fit_record(self) -> dict[str, Any]:
         """What the fit wrote beside its coefficients."""
-        return read_coefficients(self.folder / "fit" / "coefficients.json")[1]
+        return read_coefficients(_declared(self._coefficients))[1]
 
     @cached_property
     def diagnostics(self) -> dict[str, dict[str, Any]]:
-        return {name: read_json(self.folder / "measured" / name / "diagnostics.json") for name in self.runs}
+        return {name: read_json(_declared(self._diagnostics.get(name))) for name in self.runs}
 
     @cached_property
     def glass_power(self) -> pd.DataFrame | None:
-        return self._optional("glass/power.csv")
+        return read_frame(self._glass_power) if self.runs and self._glass_power else None
 
     @cached_property
     def estimator_check(self) -> pd.DataFrame | None:
-        return self._optional("estimator_check.csv")
+        return read_frame(self._estimator_check) if self.runs and self._estimator_check else None
 
     def slices(self, run: str) -> dict[float, Any]:
         """Particle counts in a slab, by scale factor."""
-        with np.load(self.folder / "measured" / run / "slices.npz") as stored:
+        with np.load(_declared(self._slices.get(run))) as stored:
             return dict(zip(stored["a"].tolist(), stored["counts"], strict=True))
 
     def with_power(self, rows: pd.DataFrame, delta2: pd.Series) -> pd.DataFrame:
@@ -93,10 +113,6 @@ class Results:
         for (name, a), index in rows.groupby(["run", "a"]).indices.items():
             linear[index] = hklm_plane(k[index], positive[index], self.runs[name].spectrum_at(a))
         return rows.assign(delta2=delta2, delta2_linear_hklm=linear)
-
-    def _optional(self, name: str) -> pd.DataFrame | None:
-        path = self.folder / "measured" / name
-        return read_frame(path) if self.runs and path.exists() else None
 
 
 def at_epochs(rows: pd.DataFrame, epochs: Sequence[float]) -> pd.DataFrame:
@@ -131,3 +147,9 @@ def _with_scales(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
         k_0=rows.k * rows.delta2_linear ** (-1 / (3 + n)),
         above_noise=rows.resolved | (rows.delta2_raw > 2 * rows.delta2_noise),  # The paper's cut.
     )
+
+
+def _declared(file: Path | None) -> Path:
+    if file is None:
+        raise LookupError("this step reads a file that its rule does not declare. Add it to the rule's inputs.")
+    return file

@@ -1,9 +1,11 @@
 """The settings of one invocation: defaults, preset and the user's files, merged and checked."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.errors import InputError
 from halofit_lab.pipeline.config.file import read_config_file
 from halofit_lab.pipeline.config.schema import Keys, first_violation, load_schema, suggestion, typed
@@ -11,7 +13,6 @@ from halofit_lab.pipeline.locations import ROOT, portable, presets
 
 Config = dict[str, Any]
 
-RUN_DEFAULTS = {"family": "user", "use": "fit", "h": 0.7, "load": "glass", "softening": 0.064, "published": {}}
 _SPECTRUM_KINDS = {"n", "gamma", "table"}
 
 
@@ -52,6 +53,19 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any], workdir: Pa
         name: _completed(name, run) for name, run in config["runs"].items() if name in chosen or name not in known
     }
     return config
+
+
+def run_defaults() -> Config:
+    """What a run's optional keys are when left out: their `default` in the schema, or else in `Cosmology`."""
+    keys = load_schema("run.schema.yaml")["properties"]
+    stated = {key: entry["default"] for key, entry in keys.items() if "default" in entry}
+    return {key: value for key, value in Cosmology.defaults().items() if key in keys} | stated
+
+
+@cache
+def default_settings() -> Config:
+    """config.yaml, before any preset."""
+    return _read(ROOT / "config" / "config.yaml", Path()).values
 
 
 def _read(path: Path, workdir: Path) -> _Layer:
@@ -95,4 +109,4 @@ def _origin(layers: Sequence[_Layer], keys: Keys) -> _Layer:
 
 def _completed(name: str, run: Config) -> Config:
     flat = round(1 - run["omega_m"], 12)
-    return {"label": name, "omega_lambda": flat} | RUN_DEFAULTS | run | {"outputs": sorted(run["outputs"])}
+    return {"label": name, "omega_lambda": flat} | run_defaults() | run | {"outputs": sorted(run["outputs"])}

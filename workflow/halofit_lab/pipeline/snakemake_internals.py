@@ -1,0 +1,95 @@
+"""All that we use of Snakemake beyond its documented interface. One test file holds Snakemake to it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from snakemake.workflow import Workflow
+
+
+class PlannedJob(NamedTuple):
+    rule: str
+    run: str | None
+    log: Path
+    is_finished: Callable[[], bool]
+
+
+class Session:
+    """One invocation of Snakemake, seen through the `workflow` object of the Snakefile."""
+
+    def __init__(self, workflow: "Workflow") -> None:
+        self._workflow: Any = workflow
+
+    @property
+    def is_main_process(self) -> bool:
+        """False in a cluster job, which reads the Snakefile again."""
+        return self._workflow.is_main_process
+
+    @property
+    def runs_jobs_here(self) -> bool:
+        return self._workflow.local_exec
+
+    @property
+    def uses_conda(self) -> bool:
+        from snakemake.settings.types import DeploymentMethod
+
+        return DeploymentMethod.CONDA in self._workflow.deployment_settings.deployment_method
+
+    def given_config(self, merged: Mapping[str, Any]) -> tuple[list[Path], Mapping[str, Any]]:
+        """The files of --configfile and the entries of --config, which Snakemake has merged into `merged`."""
+        files = list(self._workflow.overwrite_configfiles)
+        return files, self._workflow.config_settings.config if files else merged
+
+    def jobs_at_once(self, threads: int) -> int:
+        return max(self._workflow.cores // threads, 1) if self.runs_jobs_here else self._workflow.nodes
+
+    def planned_jobs(self) -> list[PlannedJob]:
+        dag = self._workflow.dag
+        return [
+            PlannedJob(job.name, job.wildcards.get("run"), Path(job.log[0]), partial(dag.finished, job))
+            for job in dag.needrun_jobs()
+            if job.log
+        ]
+
+    def outputs(self) -> set[Path]:
+        """Of every job that the targets rest on, whether or not it had to run."""
+        return {Path(file) for job in self._workflow.dag.jobs for file in job.output}
+
+    def logs_of_failed_jobs(self) -> list[Path]:
+        return [Path(job.log[0]) for job in self._workflow.scheduler.failed if job.log]
+
+    def plan_only_when_a_job_ends(self) -> None:
+        """With a limit on its rate, Snakemake plans again every second for each job that has ever ended.
+
+        In a long run that takes a quarter of a core from the simulations.
+        """
+        self._workflow.scheduler.job_rate_limiter = None
+
+
+def parse_config_entries(entries: Sequence[str]) -> dict[str, Any]:
+    """KEY=VALUE pairs, as --config reads them."""
+    from snakemake.cli import parse_config
+
+    return parse_config(entries)
+
+
+def has_profile(name: str) -> bool:
+    """Whether Snakemake finds a profile of this name by itself."""
+    from snakemake.cli import get_profile_dir
+
+    return get_profile_dir(name) is not None
+
+
+def run_command_line(arguments: Sequence[str]) -> int:
+    """As `snakemake ARGUMENTS`, in this process."""
+    from snakemake.cli import main
+
+    try:
+        main(list(arguments))
+    except SystemExit as ending:
+        if isinstance(ending.code, str):
+            raise
+        return ending.code or 0
+    return 0
