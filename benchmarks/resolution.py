@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.paper.fit.selection import BIN_WIDTH, MIN_K_OVER_K_SIGMA
+from halofit_lab.analysis.paper.cuts import MIN_MODES, beyond_linear
 from halofit_lab.io.frames import read_frame
 from halofit_lab.io.run_json import read_run
 from halofit_lab.power.discreteness import shot_delta2
+from halofit_lab.power.shells import BIN_WIDTH
 
 K_EDGES = (0, 0.5, 0.71, 1, 1.41)  # At the last, the larger preset is barely past its own fluid limit.
 SHOT_EDGES = (0, 0.1, 0.2, 0.5, np.inf)
@@ -24,7 +25,7 @@ def paired_bins(small: Path, large: Path, name: str) -> pd.DataFrame:
     for rows in (coarse, fine):
         rows["bin"] = np.floor(np.log(rows["k"] / run.k_box) / BIN_WIDTH + 1e-6)
     both = coarse.merge(fine[["a", "bin", "delta2_raw"]].rename(columns={"delta2_raw": "reference"}))
-    both = both[(both["modes"] >= 100) & (both["k"] > MIN_K_OVER_K_SIGMA * both["k_sigma"])]
+    both = both[(both["modes"] >= MIN_MODES) & beyond_linear(both)]
     return both.assign(
         load=run.load,
         k_over_k_nyquist=pd.cut(both["k"] / run.k_nyquist, K_EDGES),

@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from halofit_lab.analysis.corrected import corrected_spectra
+from halofit_lab.analysis.paper.cuts import exceeds_noise, verdict_rows
 from halofit_lab.analysis.paper.hklm_fits import nonlinear_floor, plane_slope
 from halofit_lab.analysis.paper.published import INDICES, NONLINEAR_SLOPES
-from halofit_lab.analysis.paper.results import trusted
 from halofit_lab.io.frames import read_frame
 from halofit_lab.io.json_files import read_json
 from halofit_lab.io.run_json import run_from_description
@@ -25,9 +25,9 @@ def slopes(folders: list[Path], n: float) -> dict[tuple[str, str], str]:
     found = {}
     for correction, label in (("paper", "subtracted"), ("none", "raw")):
         rows = pd.concat(corrected(folder, correction) for folder in folders)
-        papers_cut = rows.assign(resolved=rows.delta2_raw > 2 * rows.delta2_noise)
+        papers_cut = rows.assign(resolved=exceeds_noise(rows))
         for cut, kept in (("resolved", rows), ("the paper's cut", papers_cut)):
-            slope = plane_slope(trusted(kept), nonlinear_floor(n))
+            slope = plane_slope(verdict_rows(kept), nonlinear_floor(n))
             found[cut, label] = f"{slope.value:.2f} ± {slope.error:.2f}, to {slope.highest:.0f}" if slope else ""
     return found
 

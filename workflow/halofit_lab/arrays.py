@@ -1,5 +1,7 @@
 """Array types shared by the annotations."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,3 +10,4 @@ Float32Array = NDArray[np.float32]
 IntArray = NDArray[np.integer]
 BoolArray = NDArray[np.bool_]
 Floats = float | FloatArray  # One value or many. Arguments of this type broadcast against each other.
+Real = TypeVar("Real", float, FloatArray)  # For a function that returns whichever of the two it is given.

@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,8 +30,8 @@ class LinearSpectrum(ABC):
     """A linear spectrum at one epoch. Methods take a wavenumber, or an array of them, and return the same shape."""
 
     @abstractmethod
-    def delta2(self, k: ArrayLike) -> Any:
-        """The variance per unit ln k."""
+    def delta2(self, k: ArrayLike) -> FloatArray:
+        """The variance per unit ln k, Delta^2 = k^3 P / (2 pi^2). Smith et al. (2003) eq. 5."""
 
     @abstractmethod
     def scaled(self, factor: float) -> "LinearSpectrum":
@@ -43,10 +42,11 @@ class LinearSpectrum(ABC):
         """The wavenumbers outside which the spectrum counts as a power law."""
         return 1e-6, 1e4
 
-    def power(self, k: ArrayLike) -> Any:
+    def power(self, k: ArrayLike) -> FloatArray:
+        """P in (Mpc/h)^3."""
         return TWO_PI_SQUARED * self.delta2(k) / np.asarray(k, dtype=float) ** 3
 
-    def slope(self, k: ArrayLike) -> Any:
+    def slope(self, k: ArrayLike) -> FloatArray:
         """dln P / dln k."""
         k, step = np.asarray(k, dtype=float), 1e-4
         return np.log(self.delta2(k * math.exp(step)) / self.delta2(k * math.exp(-step))) / (2 * step) - 3
@@ -54,7 +54,7 @@ class LinearSpectrum(ABC):
 
 @dataclass(frozen=True)
 class PowerLaw(LinearSpectrum):
-    """P proportional to k^n, with Delta^2(k_ref) = delta2_ref."""
+    """Delta^2 = delta2_ref (k / k_ref)^(3 + n), so that P is proportional to k^n. Smith et al. (2003) eq. 23."""
 
     n: float
     delta2_ref: float = 1.0
@@ -70,10 +70,10 @@ class PowerLaw(LinearSpectrum):
         """The wavenumber at which Delta^2 = 1."""
         return self.k_ref * self.delta2_ref ** (-1 / (3 + self.n))
 
-    def delta2(self, k: ArrayLike) -> Any:
+    def delta2(self, k: ArrayLike) -> FloatArray:
         return self.delta2_ref * (np.asarray(k, dtype=float) / self.k_ref) ** (3 + self.n)
 
-    def slope(self, k: ArrayLike) -> Any:
+    def slope(self, k: ArrayLike) -> FloatArray:
         return np.full(np.shape(k), float(self.n))[()]
 
     def scaled(self, factor: float) -> "PowerLaw":
@@ -82,7 +82,10 @@ class PowerLaw(LinearSpectrum):
 
 @dataclass(frozen=True)
 class EBW(LinearSpectrum):
-    """The CDM spectrum of Efstathiou, Bond & White (1992), with shape parameter `gamma`."""
+    """The CDM spectrum of Efstathiou, Bond & White (1992). Smith et al. (2003) eq. 56, with q = k / gamma:
+
+    Delta^2 = A k^4 / {1 + [6.4 q + (3 q)^1.5 + (1.7 q)^2]^nu}^(2 / nu),  nu = 1.13
+    """
 
     gamma: float
     sigma_8: float
@@ -92,15 +95,15 @@ class EBW(LinearSpectrum):
 
     @cached_property
     def amplitude(self) -> float:
-        """A in Delta^2 = A k^4 T^2(k)."""
+        """A, in (Mpc/h)^4."""
         return self.sigma_8**2 / float(top_hat_variance(self._shape, 8.0))
 
-    def _shape(self, k: ArrayLike) -> Any:
+    def _shape(self, k: ArrayLike) -> FloatArray:
         k, nu = np.asarray(k, dtype=float), 1.13
         q = k / self.gamma
         return k**4 / (1 + (6.4 * q + (3 * q) ** 1.5 + (1.7 * q) ** 2) ** nu) ** (2 / nu)
 
-    def delta2(self, k: ArrayLike) -> Any:
+    def delta2(self, k: ArrayLike) -> FloatArray:
         return self.amplitude * self._shape(k)
 
     def scaled(self, factor: float) -> "EBW":
@@ -134,7 +137,7 @@ class Tabulated(LinearSpectrum):
         """dln P / dln k below the first row and above the last."""
         return self._ln_delta2.low_slope - 3, self._ln_delta2.high_slope - 3
 
-    def delta2(self, k: ArrayLike) -> Any:
+    def delta2(self, k: ArrayLike) -> FloatArray:
         # The cap keeps the continuation of an absurdly steep last row finite.
         return np.exp(np.minimum(self._ln_delta2(np.log(k, dtype=float)), _MAX_LN_DELTA2))
 

@@ -46,7 +46,7 @@ class Calibration:
         checks = [("z", z, self.z), ("Omega_m today", cosmology.omega_m, self.omega_m_today)]
         if self.sigma_8_today and cosmology.omega_m <= 1:
             growth, today = Cosmology(cosmology.omega_m, 1 - cosmology.omega_m).growth([1 / (1 + z), 1])
-            checks.append(("sigma_8 today", sigma(spectrum, 8.0) * today / growth, self.sigma_8_today))
+            checks.append(("sigma_8 today", float(sigma(spectrum, 8.0)) * today / growth, self.sigma_8_today))
         return self._outside([(label, value, limits) for label, value, limits in checks if limits])
 
     def _outside(self, checks: Iterable[tuple[str, float, tuple[float, float]]]) -> list[str]:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from halofit_lab.arrays import FloatArray
 from halofit_lab.cosmology.background import Cosmology
-from halofit_lab.cosmology.spectra import TWO_PI_SQUARED, LinearSpectrum
+from halofit_lab.cosmology.spectra import LinearSpectrum, to_delta2
 from halofit_lab.cosmology.variance import sigma
 from halofit_lab.models.nonlinear_scale import nonlinear_scale
 
@@ -16,12 +16,16 @@ OVERDENSITY = 200  # Of a halo, against the mean density.
 
 
 def halo_model(k: ArrayLike, spectrum: LinearSpectrum, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
-    """The nonlinear Delta^2 at `k`, for a spectrum and densities that are all at the same epoch."""
+    """Delta^2 of P_L + P_1h at `k` h/Mpc, for a `spectrum` at the scale factor `a`. Smith et al. (2003) section 6."""
     k = np.asarray(k, dtype=float)
-    return spectrum.delta2(k) + k**3 / TWO_PI_SQUARED * one_halo_power(k, spectrum, cosmology, a)
+    return spectrum.delta2(k) + to_delta2(k, one_halo_power(k, spectrum, cosmology, a))
 
 
 def one_halo_power(k: ArrayLike, spectrum: LinearSpectrum, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
+    """P_1h = integral of f(nu) (4 pi R^3 / 3) u^2(k, R) dnu, in (Mpc/h)^3.
+
+    R is a halo's Lagrangian radius, nu = delta_c / sigma(R), and u is the transform of its profile, 1 at k = 0.
+    """
     k = np.asarray(k, dtype=float)
     ln_radius = np.arange(-9, 7, 0.05) - math.log(nonlinear_scale(spectrum).k_sigma)
     radius = np.exp(ln_radius)  # Lagrangian.
@@ -44,7 +48,7 @@ def one_halo_power(k: ArrayLike, spectrum: LinearSpectrum, cosmology: Cosmology,
 
 
 def _sheth_tormen(nu: FloatArray) -> FloatArray:
-    """The mass fraction per unit nu."""
+    """f(nu), the fraction of mass per unit nu (Sheth & Tormen 1999)."""
     return 0.21617 * (1 + (math.sqrt(2) / nu**2) ** 0.3) * np.exp(-(nu**2) / (2 * math.sqrt(2)))
 
 
@@ -56,6 +60,7 @@ def _epoch_of_growth(fraction: FloatArray, cosmology: Cosmology, a: float) -> Fl
 
 
 def _nfw_concentration(characteristic_density: FloatArray) -> FloatArray:
+    """The c at which (200 / 3) c^3 / [ln(1 + c) - c / (1 + c)] is this density, in units of the mean."""
     c = np.geomspace(1, 1e14, 1000)
     density = OVERDENSITY / 3 * c**3 / (np.log1p(c) - c / (1 + c))
     return np.exp(np.interp(np.log(characteristic_density), np.log(density), np.log(c)))

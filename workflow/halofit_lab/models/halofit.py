@@ -85,20 +85,20 @@ def halofit_delta2(inputs: HalofitInputs, coefficients: Coefficients) -> FloatAr
     return np.where(np.isnan(inputs.k_sigma), inputs.delta2_linear, quasi_linear + halo)
 
 
-def halofit_terms(inputs: HalofitInputs, coefficients: Coefficients) -> tuple[Floats, Floats]:
+def halofit_terms(inputs: HalofitInputs, coefficients: Coefficients) -> tuple[FloatArray, FloatArray]:
     """The dimensionless (Delta^2_Q, Delta^2_H)."""
     linear = inputs.delta2_linear
     if np.count_nonzero(coefficients.wiggle_damping):
         if inputs.wiggle is None or inputs.smearing is None:
             raise ValueError("these coefficients damp the baryon oscillations, so the inputs must have wiggles")
         linear = linear * damping_factor(inputs.wiggle, inputs.smearing, coefficients.wiggle_damping)
-    y = inputs.k / inputs.k_sigma
+    y = np.asarray(inputs.k / inputs.k_sigma)
     shape = shape_parameters(inputs.n_eff, inputs.curvature, coefficients)
     factors = density_factors(inputs.omega_m, inputs.omega_lambda, coefficients)
     return quasi_linear_term(y, linear, shape, coefficients), halo_term(y, shape, *factors)
 
 
-def quasi_linear_term(y: Floats, delta2_linear: Floats, shape: Shape, coefficients: Coefficients) -> Floats:
+def quasi_linear_term(y: FloatArray, delta2_linear: Floats, shape: Shape, coefficients: Coefficients) -> FloatArray:
     """Delta^2_Q = Delta^2_L (1 + Delta^2_L)^beta / (1 + alpha Delta^2_L) exp(-f(y)) at y = k / k_sigma, eq. C2.
 
     f(y) = fade_1 y + fade_2 y^2, which is y / 4 + y^2 / 8 in the paper.
@@ -109,7 +109,7 @@ def quasi_linear_term(y: Floats, delta2_linear: Floats, shape: Shape, coefficien
     return delta2_linear * np.exp(exponent) / _without_pole(1 + shape.alpha * delta2_linear)
 
 
-def halo_term(y: Floats, shape: Shape, f1: Floats, f2: Floats, f3: Floats) -> Floats:
+def halo_term(y: FloatArray, shape: Shape, f1: Floats, f2: Floats, f3: Floats) -> FloatArray:
     """Delta^2_H = a y^(3 f1) / [1 + b y^f2 + (c f3 y)^(3 - gamma)] / (1 + mu / y + nu / y^2), eqs. C3 and C4."""
     a, b, c, gamma, _, _, mu, nu = shape
     ln_y = np.log(y)
@@ -130,7 +130,7 @@ def shape_parameters(n: Floats, curvature: Floats, coefficients: Coefficients, d
         b=10.0 ** (s.b_0 + n * (s.b_1 + n * s.b_2) + s.b_c * curvature + s.b_w * dark_energy),
         c=10.0 ** (s.c_0 + n * (s.c_1 + n * s.c_2) + s.c_c * curvature),
         gamma=s.gamma_0 + n * s.gamma_1 + s.gamma_c * curvature,
-        alpha=abs(alpha) if s.absolute_alpha else alpha,
+        alpha=np.abs(alpha) if s.absolute_alpha else alpha,
         beta=s.beta_0 + n * (s.beta_1 + n * (s.beta_2 + n * (s.beta_3 + n * s.beta_4))) + s.beta_c * curvature,
         mu=10.0 ** (s.mu_0 + n * s.mu_1),
         nu=10.0 ** (s.nu_0 + n * s.nu_1),
@@ -143,7 +143,7 @@ def density_factors(omega_m: Floats, omega_lambda: Floats, coefficients: Coeffic
     Between the two they are linear in Omega_Lambda.
     """
     s = coefficients
-    omega = omega_m + 2e-8 * (abs(1 - omega_m) < 1e-8)  # Steps off the removable 0 / 0 at Omega_m = 1.
+    omega = omega_m + 2e-8 * ((1 - omega_m) ** 2 < 1e-16)  # Steps off the removable 0 / 0 at Omega_m = 1.
     flat = omega_lambda / (1 - omega)
     return (
         flat * omega**s.f1_flat + (1 - flat) * omega**s.f1_open,

@@ -19,9 +19,9 @@ _GRID = np.exp(np.arange(0, math.log(K_LIMITS[1] / K_LIMITS[0]) + 2 * _LN_MARGIN
 
 
 class NonlinearScale(NamedTuple):
-    k_sigma: float
-    n_eff: float
-    curvature: float
+    k_sigma: float  # h/Mpc.
+    n_eff: float  # -3 - dln sigma^2 / dln R.
+    curvature: float  # C = -d^2 ln sigma^2 / dln R^2.
 
 
 class NoNonlinearScale(InputError):
@@ -29,8 +29,8 @@ class NoNonlinearScale(InputError):
 
 
 def nonlinear_scale(spectrum: LinearSpectrum) -> NonlinearScale:
-    """Solve sigma(1 / k_sigma) = 1 under a Gaussian filter, Smith et al. (2003) Appendix C."""
-    if isinstance(spectrum, PowerLaw):
+    """Solve sigma(1 / k_sigma) = 1 under a Gaussian filter, Smith et al. (2003) eqs. C5 to C8."""
+    if isinstance(spectrum, PowerLaw):  # Eq. 55.
         slope = 3 + spectrum.n
         return NonlinearScale(spectrum.k_0 * (math.gamma(slope / 2) / 2) ** (-1 / slope), float(spectrum.n), 0.0)
 

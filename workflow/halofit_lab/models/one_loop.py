@@ -3,7 +3,6 @@
 import math
 from functools import cache
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,16 +15,20 @@ _R_MIN, _R_MAX = 1e-4, 1e4  # r = q / k. Below this range, rounding spoils the c
 _B_AT_INFINITY = -488 / 5
 
 
-def one_loop_power(k: ArrayLike, spectrum: LinearSpectrum) -> Any:
-    """P_L + P_22 + P_13."""
+def one_loop_power(k: ArrayLike, spectrum: LinearSpectrum) -> FloatArray:
+    """P_L + P_22 + P_13 in (Mpc/h)^3, at `k` h/Mpc."""
     if isinstance(spectrum, PowerLaw):
         return spectrum.power(k) * (1 + power_law_lambda(spectrum.n) * spectrum.delta2(k))
     p_22, p_13 = one_loop_terms(k, spectrum)
     return spectrum.power(k) + p_22 + p_13
 
 
-def one_loop_terms(k: ArrayLike, spectrum: LinearSpectrum) -> tuple[Any, Any]:
-    """(P_22, P_13), for a spectrum that is shallower than k^-1 at low k and steeper at high k."""
+def one_loop_terms(k: ArrayLike, spectrum: LinearSpectrum) -> tuple[FloatArray, FloatArray]:
+    """(P_22, P_13) in (Mpc/h)^3, for a spectrum that is shallower than k^-1 at low k and steeper at high k.
+
+    P_22 = k^3 / (392 pi^2) integral of P(kr) P(k sqrt s) (3 r + 7 x - 10 r x^2)^2 / s^2 dx dr,  s = 1 + r^2 - 2 r x
+    P_13 = k^3 P(k) / (1008 pi^2) integral of P(kr) B(r) dr, where B is `kernel_13` below
+    """
     k = np.asarray(k, dtype=float)
     weights = _radial_nodes()[1]
     terms = np.array([_integrands(one, spectrum) @ weights for one in k.ravel()]).reshape(*k.shape, 2)

@@ -1,7 +1,5 @@
 """The fitting formula of Peacock & Dodds (1996). A spectrum is already at the scale factor `a`."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -21,7 +19,10 @@ def growth_suppression(cosmology: Cosmology, a: float = 1.0) -> float:
 
 
 def pd96_function(delta2_linear: ArrayLike, n: ArrayLike, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
-    """Delta^2_NL(k_NL) for Delta^2_L(k_L) and spectral index `n`."""
+    """Delta^2_NL(k_NL) for y = Delta^2_L(k_L) and spectral index `n`. Smith et al. (2003) eqs. A4 and A6:
+
+    y {[1 + B beta y + (A y)^(alpha beta)] / [1 + ((A y)^alpha g^3 / (V sqrt y))^beta]}^(1 / beta)
+    """
     y = np.asarray(delta2_linear, dtype=float)
     t = 1 + np.maximum(n, _MIN_INDEX) / 3
     big_a, big_b, v = 0.482 * t**-0.947, 0.226 * t**-1.778, 11.55 * t**-0.423
@@ -35,13 +36,13 @@ def pd96_function(delta2_linear: ArrayLike, n: ArrayLike, cosmology: Cosmology, 
 
 
 def pd96(k: ArrayLike, spectrum: LinearSpectrum, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
-    """The nonlinear Delta^2 at `k`. The spectral index is taken at k_L / 2."""
+    """The nonlinear Delta^2 at `k` h/Mpc. The spectral index is taken at k_L / 2, Smith et al. (2003) eq. 15."""
     return hklm_spectrum(
         k, lambda k_l: pd96_function(spectrum.delta2(k_l), _smooth_slope(spectrum, k_l / 2), cosmology, a)
     )
 
 
-def _smooth_slope(spectrum: LinearSpectrum, k: FloatArray) -> Any:
+def _smooth_slope(spectrum: LinearSpectrum, k: FloatArray) -> FloatArray:
     """The formula is for smooth spectra, and a table's baryon oscillations swing the local slope by about 1."""
     if not isinstance(spectrum, Tabulated):
         return spectrum.slope(k)

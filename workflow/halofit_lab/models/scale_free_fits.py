@@ -1,9 +1,11 @@
 """The HKLM functions that Smith et al. (2003, Appendix B) fitted to their Einstein-de Sitter runs."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from halofit_lab.arrays import FloatArray
 
 
 class ScaleFreeFit(NamedTuple):
@@ -25,8 +27,11 @@ PUBLISHED_FITS = {
 }
 
 
-def scale_free_function(delta2_linear: ArrayLike, fit: ScaleFreeFit) -> Any:
-    """Delta^2_NL(k_NL) for Delta^2_L(k_L). The power 1 / gamma applies to the denominator only: see docs/errata.md."""
+def scale_free_function(delta2_linear: ArrayLike, fit: ScaleFreeFit) -> FloatArray:
+    """Delta^2_NL(k_NL) for y = Delta^2_L(k_L), eq. B1.
+
+    The power 1 / gamma applies to the denominator only: see docs/errata.md.
+    """
     y = np.asarray(delta2_linear, dtype=float)
     a, b, c, d, alpha, beta, gamma = fit
     return (

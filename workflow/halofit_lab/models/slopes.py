@@ -1,18 +1,24 @@
 """Predictions for gamma in Delta^2_NL ~ k^gamma, deep in the nonlinear regime of a power law of index n."""
 
-from typing import Any
+import numpy as np
+
+from halofit_lab.arrays import FloatArray, Floats, Real
 
 
-def stable_clustering_slope(n: Any) -> Any:
+def stable_clustering_slope(n: Real) -> Real:
+    """gamma = 3 (3 + n) / (5 + n), Smith et al. (2003) eq. 7."""
     return 3 * (3 + n) / (5 + n)
 
 
-def slope_in_k(hklm_slope: Any, n: Any) -> Any:
-    """gamma for an HKLM function f(y) ~ y^hklm_slope."""
+def slope_in_k(hklm_slope: float, n: Real) -> Real:
+    """gamma = 3 s (n + 3) / [3 + s (n + 3)] for an HKLM function f(y) ~ y^s. Smith et al. (2003) eq. 43."""
     return 3 * hklm_slope * (n + 3) / (3 + hklm_slope * (n + 3))
 
 
-def ma_fry_slope(n: Any, beta_0: Any, epsilon: Any) -> Any:
-    """The halo model of Ma & Fry (2000): `beta_0` is the concentration-mass index, `epsilon` the mass function's."""
+def ma_fry_slope(n: Floats, beta_0: float, epsilon: Floats) -> FloatArray:
+    """gamma in the halo model of Ma & Fry (2000). Smith et al. (2003) eq. 42.
+
+    `beta_0` is the index of the concentration-mass relation, and `epsilon` that of the mass function at low mass.
+    """
     beta = 0.8 * beta_0
-    return (18 * beta - epsilon * (n + 3)) / (2 * (3 * beta + 1))
+    return np.asarray(18 * beta - epsilon * (n + 3)) / (2 * (3 * beta + 1))

@@ -15,13 +15,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.typing import ColorType
 
 from halofit_lab.plotting.style import COLOURS, CURVES, GREY, MARKERS, SHADE
+
+Grid = np.ndarray  # Of Axes, shaped (rows, columns).
 
 _POINT: dict[str, Any] = {"ls": "none", "mew": 0.5}
 
 
-def new_figure(width: float, height: float, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:
+def new_figure(width: float, height: float, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Grid]:
     """A figure and its (rows, columns) array of axes."""
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
@@ -57,7 +60,7 @@ def ratio_axes(axes: Axes, ratios: pd.Series, **settings: Any) -> None:
 
 
 def draw_points(
-    axes: Axes, rows: pd.DataFrame, colour: Any, marker: str = "o", *, errors: bool = False, size: float = 2.8
+    axes: Axes, rows: pd.DataFrame, colour: ColorType, marker: str = "o", *, errors: bool = False, size: float = 2.8
 ) -> None:
     """Filled where resolved, and hollow elsewhere."""
     if errors:
@@ -111,7 +114,7 @@ def label_panel(axes: Axes, text: str) -> None:
     axes.text(0.04, 0.96, text, va="top", transform=axes.transAxes)
 
 
-def point_key(label: str, colour: Any = "black", marker: str = "o", **options: Any) -> Line2D:
+def point_key(label: str, colour: ColorType = "black", marker: str = "o", **options: Any) -> Line2D:
     return Line2D([], [], label=label, color=colour, marker=marker, ms=4, **_POINT, **options)
 
 
@@ -129,13 +132,15 @@ def add_legend(figure: Figure, keys: Sequence[Artist], columns: int) -> None:
     figure.legend(handles=keys, loc="outside upper center", ncols=columns)
 
 
-def add_colour_bar(figure: Figure, grid: Any, scale: ScalarMappable, label: str, ticks: Mapping[float, str]) -> None:
+def add_colour_bar(figure: Figure, grid: Grid, scale: ScalarMappable, label: str, ticks: Mapping[float, str]) -> None:
     bar = figure.colorbar(scale, ax=grid, label=label, aspect=50, pad=0.015)
     bar.set_ticks(list(ticks), labels=list(ticks.values()))
     bar.minorticks_off()
 
 
-def add_epoch_bar(figure: Figure, grid: Any, colours: Mapping[float, Any], label: str, names: Sequence[str]) -> None:
+def add_epoch_bar(
+    figure: Figure, grid: Grid, colours: Mapping[float, ColorType], label: str, names: Sequence[str]
+) -> None:
     """One band for each epoch, with at most 15 of them named."""
     scale = ScalarMappable(Normalize(-0.5, len(colours) - 0.5), ListedColormap(list(colours.values())))
     add_colour_bar(figure, grid, scale, label, dict(list(enumerate(names))[:: math.ceil(len(names) / 15)]))

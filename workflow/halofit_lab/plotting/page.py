@@ -5,14 +5,13 @@ import math
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
 percent = "{:.1%}".format
 
 
-def render(template: Traversable, **values: Any) -> str:
+def render(template: Traversable, **values: object) -> str:
     # Escaping is on, so that users' labels stay text.
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters |= {"cell": _cell, "percent": percent, "embedded": _embedded}
@@ -24,7 +23,7 @@ def _embedded(image: Path) -> str:
     return "data:image/png;base64," + base64.b64encode(image.read_bytes()).decode()
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if value is None or (isinstance(value, float) and math.isnan(value)):

@@ -1,9 +1,11 @@
 """One look for every figure. Colours are those of Okabe & Ito, and viridis; no curve relies on colour alone."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.typing import ColorType
 
 ONE_COLUMN, TWO_COLUMNS = 3.5, 7.2  # Inches.
 
@@ -59,7 +61,7 @@ def redshift_text(a: float) -> str:
     return f"{round(1 / a - 1, 3) + 0.0:.3g}"  # Adding zero removes the sign of -0.0.
 
 
-def epoch_colours(epochs: Any) -> dict[float, Any]:
+def epoch_colours(epochs: Iterable[float]) -> dict[float, ColorType]:
     """A colour for each distinct scale factor: the later, the darker."""
     ordered = sorted(set(epochs), reverse=True)
     return dict(zip(ordered, colormaps["viridis"](np.linspace(0.05, 0.85, len(ordered))), strict=True))

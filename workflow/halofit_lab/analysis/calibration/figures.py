@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.typing import ColorType
 
 from halofit_lab.analysis.calibration import trusted_range
 from halofit_lab.analysis.calibration.points import overlaps, spliced
@@ -23,7 +24,7 @@ def _ratio_panel(axes: drawing.Axes, reach: float, **settings: object) -> None:
     axes.axhline(1, color="black", lw=0.6)
 
 
-def _redshift_keys(figure: Figure, colours: dict[float, object]) -> None:
+def _redshift_keys(figure: Figure, colours: dict[float, ColorType]) -> None:
     drawing.add_legend(figure, [drawing.point_key(f"z = {redshift_text(a)}", c) for a, c in colours.items()], 6)
 
 

@@ -12,10 +12,6 @@ K_MAX = 11.0  # h/Mpc. Beyond, too few boxes are left to tell the cosmologies ap
 _SLOPE = 1.5  # Of Delta^2, roughly. The mean k of a bin differs between boxes by under 1%.
 
 
-def trusted(rows: pd.DataFrame) -> pd.Series:
-    return is_trusted(rows["k"] / rows["k_nyquist"], rows["noise_share"], rows["missing_variance"])
-
-
 def pair_means(rows: pd.DataFrame) -> pd.DataFrame:
     """One row for each bin of each field, from its best resolved `runs`: one, or a pair with opposite phases."""
     bins = rows[rows["side"] == rows.groupby("field")["side"].transform("max")].groupby(
@@ -28,7 +24,7 @@ def pair_means(rows: pd.DataFrame) -> pd.DataFrame:
 def trusted_points(rows: pd.DataFrame, twins: Twins, min_modes: int) -> pd.DataFrame:
     """`delta2` is `delta2_raw` times `resolution_factor`. Runs that are only compared have `used` false."""
     boxes = pair_means(rows[rows["role"].isin(["fit", "compare"])])
-    boxes = boxes[trusted(boxes) & (boxes["modes"] >= min_modes) & (boxes["k"] <= K_MAX)]
+    boxes = boxes[is_trusted(boxes) & (boxes["modes"] >= min_modes) & (boxes["k"] <= K_MAX)]
     points = pd.concat([boxes, rows[rows["role"] == "theory"].assign(runs=1)[boxes.columns]], ignore_index=True)
     weights, spread = twins.solve()
     terms = resolution_terms(points)

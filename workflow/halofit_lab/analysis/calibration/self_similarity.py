@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.calibration.points import pair_means, trusted
+from halofit_lab.analysis.calibration.points import pair_means
+from halofit_lab.analysis.calibration.trusted_range import is_trusted
 
 # The curve is drawn through points well inside any plausible cut.
 _CORE_NOISE_SHARE, _CORE_K_OVER_K_NYQUIST, _CORE_MISSING_VARIANCE = 0.05, 0.25, 0.05
@@ -14,7 +15,8 @@ def departures(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows that other outputs' core points span, with the `ratio` of their power to those."""
     rows = pair_means(rows)
     rows = rows[rows["modes"] >= _FEWEST_MODES]
-    rows = rows.assign(x=rows["k"] / rows["k_nyquist"], ln_y=np.log(rows["k"] / rows["k_sigma"]), trusted=trusted(rows))
+    rows = rows.assign(x=rows["k"] / rows["k_nyquist"], ln_y=np.log(rows["k"] / rows["k_sigma"]))
+    rows = rows.assign(trusted=is_trusted(rows))
     quiet = (rows["noise_share"] <= _CORE_NOISE_SHARE) | (rows["x"] <= _CORE_K_OVER_K_NYQUIST)
     core = rows[quiet & (rows["missing_variance"] <= _CORE_MISSING_VARIANCE)]
     outputs = []

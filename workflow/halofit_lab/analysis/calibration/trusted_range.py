@@ -1,6 +1,6 @@
 """Which points of a raw spectrum a calibration may use. docs/calibration.md has the evidence for each limit."""
 
-from typing import Any
+import pandas as pd
 
 from halofit_lab.analysis.resolution import FLUID_LIMIT
 
@@ -9,7 +9,8 @@ MAX_K_OVER_K_NYQUIST = 3.2
 MAX_MISSING_VARIANCE = 0.1
 
 
-def is_trusted(k_over_k_nyquist: Any, noise_share: Any, missing_variance: Any) -> Any:
+def is_trusted(rows: pd.DataFrame) -> pd.Series:
     """`noise_share` is shot noise over the raw power, and `missing_variance` the linear variance below k_box."""
-    clustered = (noise_share <= MAX_NOISE_SHARE) & (k_over_k_nyquist <= MAX_K_OVER_K_NYQUIST)
-    return (clustered | (k_over_k_nyquist <= FLUID_LIMIT)) & (missing_variance <= MAX_MISSING_VARIANCE)
+    k_over_k_nyquist = rows["k"] / rows["k_nyquist"]
+    clustered = (rows["noise_share"] <= MAX_NOISE_SHARE) & (k_over_k_nyquist <= MAX_K_OVER_K_NYQUIST)
+    return (clustered | (k_over_k_nyquist <= FLUID_LIMIT)) & (rows["missing_variance"] <= MAX_MISSING_VARIANCE)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.paper.fit.selection import MIN_K_OVER_K_SIGMA
-from halofit_lab.analysis.paper.results import trusted
+from halofit_lab.analysis.paper.cuts import beyond_linear, verdict_rows
 from halofit_lab.arrays import FloatArray
 from halofit_lab.models.hklm import hklm_spectrum
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS, ScaleFreeFit, scale_free_function
@@ -44,13 +43,13 @@ def nonlinear_floor(n: float) -> float:
 
 
 def resolved_nonlinear_slope(rows: pd.DataFrame, floor: float) -> Slope | None:
-    slope = plane_slope(trusted(rows), floor)
+    slope = plane_slope(verdict_rows(rows), floor)
     return slope if slope and slope.highest >= MIN_NONLINEAR_SPAN * slope.lowest else None
 
 
 def refit_rows(spectra: pd.DataFrame, n: float) -> pd.DataFrame:
-    rows = trusted(pick(spectra, family="scale_free", n=n))
-    return rows[rows.k > MIN_K_OVER_K_SIGMA * rows.k_sigma]
+    rows = verdict_rows(pick(spectra, family="scale_free", n=n))
+    return rows[beyond_linear(rows)]
 
 
 def appendix_b_delta2(rows: pd.DataFrame, n: float, fit: ScaleFreeFit) -> FloatArray:

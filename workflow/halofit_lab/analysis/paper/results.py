@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.paper.fit.selection import MAX_MISSING_VARIANCE, passes_cuts
+from halofit_lab.analysis.paper.fit.selection import passes_cuts
 from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
@@ -17,11 +17,8 @@ from halofit_lab.models.coefficients import Coefficients
 from halofit_lab.models.hklm import hklm_plane
 from halofit_lab.particles.run import Run
 
-# Sample variance scatters a bin with fewer modes by over 14%, which would hide the trends between epochs.
-MIN_MODES = 100
-
 _TEXT_COLUMNS = ("run", "family", "load")
-_FLAG_COLUMNS = ("resolved", "above_noise")
+_FLAG_COLUMNS = ("resolved",)
 _NUMBER_COLUMNS = (
     *("a", "k", "modes", "delta2", "delta2_raw", "delta2_noise", "delta2_linear", "delta2_linear_hklm"),
     *("k_sigma", "n_eff", "curvature", "omega_m", "omega_lambda", "missing_variance"),
@@ -73,7 +70,7 @@ class Results:
         return read_frame(_declared(self._points))
 
     @property
-    def selected(self) -> pd.DataFrame:
+    def fit_rows(self) -> pd.DataFrame:
         """The rows of `spectra` that pass the fit's cuts."""
         if not self.runs:
             return self.spectra
@@ -120,16 +117,6 @@ def at_epochs(rows: pd.DataFrame, epochs: Sequence[float]) -> pd.DataFrame:
     return rows[np.isclose(rows.a.to_numpy()[:, None], epochs, rtol=1e-3).any(axis=1)]
 
 
-def drawable(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows that an overlay of many epochs shows."""
-    return rows[rows.above_noise & (rows.modes >= MIN_MODES)]
-
-
-def trusted(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows on which a verdict may rest."""
-    return rows[rows.resolved & (rows.modes >= MIN_MODES) & (rows.missing_variance <= MAX_MISSING_VARIANCE)]
-
-
 def spectral_index(run: Run) -> float:
     """n for a power law, else NaN."""
     return float(run.spectrum.n) if isinstance(run.spectrum, PowerLaw) else np.nan
@@ -145,7 +132,6 @@ def _with_scales(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
         k_nyquist=run.k_nyquist,
         n=n,
         k_0=rows.k * rows.delta2_linear ** (-1 / (3 + n)),
-        above_noise=rows.resolved | (rows.delta2_raw > 2 * rows.delta2_noise),  # The paper's cut.
     )
 
 

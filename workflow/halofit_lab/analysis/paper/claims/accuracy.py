@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, for_each_index, number, span, unresolved
+from halofit_lab.analysis.paper.cuts import verdict_rows
 from halofit_lab.analysis.paper.hklm_fits import appendix_b_delta2
 from halofit_lab.analysis.paper.published import INDICES
-from halofit_lab.analysis.paper.results import Results, trusted
+from halofit_lab.analysis.paper.results import Results
 from halofit_lab.analysis.scores import model_delta2, rms_error
 from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.models.coefficients import SMITH03
@@ -20,7 +21,7 @@ _OCTAVES = 2.0 ** np.arange(-3, 5)  # Edges in h/Mpc. Narrower bands would show 
 
 
 def older_formulas(results: Results) -> Finding:
-    rows = results.selected
+    rows = results.fit_rows
     scale_free = pick(rows, family="scale_free")
     if (scale_free.k > 10 * scale_free.k_0).sum() < _MIN_POINTS:
         return unresolved("too few fitted points at k/k₀ > 10, where these formulas are said to fail")
@@ -37,7 +38,7 @@ def older_formulas(results: Results) -> Finding:
 
 
 def appendix_b_accuracy(results: Results) -> Finding:
-    rows = pick(results.selected, family="scale_free")
+    rows = pick(results.fit_rows, family="scale_free")
     return for_each_index({n: _appendix_b_accuracy(pick(rows, n=n), n) for n in INDICES})
 
 
@@ -51,7 +52,7 @@ def _appendix_b_accuracy(rows: pd.DataFrame, n: float) -> Finding:
 
 
 def halofit_accuracy(results: Results) -> Finding:
-    rows = results.selected
+    rows = results.fit_rows
     if rows.empty:
         return unresolved("no point passes the cuts")
     published, refitted = _published_rms(rows), rms_error(model_delta2(rows, results.coefficients), rows.delta2)
@@ -67,7 +68,7 @@ def halofit_accuracy(results: Results) -> Finding:
 
 
 def lcdm_accuracy(results: Results) -> Finding:
-    rows = trusted(results.spectra[results.spectra.run.isin(["lcdm_large", "lcdm_small"])])
+    rows = verdict_rows(results.spectra[results.spectra.run.isin(["lcdm_large", "lcdm_small"])])
     rows = rows[(rows.a > 0.25) & rows.k.between(_OCTAVES[0], 10)]
     rows = rows.assign(
         band=np.searchsorted(_OCTAVES, rows.k), weighted=rows.modes * rows.delta2 / model_delta2(rows, SMITH03)

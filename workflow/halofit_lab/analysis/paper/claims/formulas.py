@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,8 +17,9 @@ from halofit_lab.analysis.paper.published import (
     PERTURBATION_MODELS,
     CdmModel,
 )
-from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER
-from halofit_lab.cosmology.spectra import EBW, PowerLaw
+from halofit_lab.arrays import FloatArray
+from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER, Cosmology
+from halofit_lab.cosmology.spectra import EBW, LinearSpectrum, PowerLaw
 from halofit_lab.cosmology.variance import lattice_missing_variance, missing_variance, missing_variance_factor
 from halofit_lab.models.coefficients import SMITH03, Coefficients
 from halofit_lab.models.halo_model import halo_model
@@ -43,9 +43,9 @@ def spectral_parameters(models: Mapping[str, CdmModel] = CDM_MODELS) -> Finding:
     )
 
 
-def missing_variance_fit(factor: Callable[[float], Any] = missing_variance_factor) -> Finding:
+def missing_variance_fit(factor: Callable[[float], FloatArray] = missing_variance_factor) -> Finding:
     exact = {n: lattice_missing_variance(PowerLaw(n), 1.0) / missing_variance(PowerLaw(n), 1.0) for n in INDICES}
-    worst = max(abs(factor(n) / exact[n] - 1) for n in INDICES)
+    worst = max(abs(float(factor(n)) / exact[n] - 1) for n in INDICES)
     white = exact[0] * 4 * math.pi / 3
     return Finding(
         f"within {worst:.2%} of the lattice sum, which is {white:.4f} × 3/(4π) at n = 0",
@@ -81,7 +81,7 @@ def large_scale_limit(coefficients: Coefficients = SMITH03) -> Finding:
         quasi_linear, halo = halofit_terms(halofit_inputs(k, PowerLaw(n), EINSTEIN_DE_SITTER), coefficients)
         excesses.append(abs((quasi_linear + halo)[0] / linear[0] - 1))
         slopes.append(math.log(halo[1] / halo[0]) / math.log(k[1] / k[0]))
-    plain = halo_model(k[0], PowerLaw(0), EINSTEIN_DE_SITTER) / PowerLaw(0).delta2(k[0]) - 1
+    plain = float(halo_model(k[0], PowerLaw(0), EINSTEIN_DE_SITTER) / PowerLaw(0).delta2(k[0])) - 1
     return Finding(
         f"halofit is within {max(excesses):.3%} of linear, with a halo term of slope {min(slopes):.2f} to "
         f"{max(slopes):.2f}; the halo model is {plain:.0%} high at n = 0",
@@ -127,7 +127,7 @@ def critical_index(coupling: Callable[[float], float] = power_law_lambda) -> Fin
     return Finding(f"the one-loop term changes sign at n = {number(root, '.3f')}", searched, abs(root + 1.4) <= 0.05)
 
 
-def halo_model_accuracy(model: Callable[..., Any] = halo_model) -> Finding:
+def halo_model_accuracy(model: Callable[[FloatArray, LinearSpectrum, Cosmology], FloatArray] = halo_model) -> Finding:
     k, misses = np.geomspace(0.1, 3, 25), {}
     for label, spectrum, cosmology, _ in CDM_MODELS.values():
         halofit = halofit_delta2(halofit_inputs(k, spectrum, cosmology), SMITH03)

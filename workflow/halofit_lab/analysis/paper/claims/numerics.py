@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, span, unresolved
+from halofit_lab.analysis.paper.cuts import MIN_MODES
 from halofit_lab.analysis.paper.published import INDICES, index_label
-from halofit_lab.analysis.paper.results import MIN_MODES, Results, at_epochs, spectral_index
+from halofit_lab.analysis.paper.results import Results, at_epochs, spectral_index
 from halofit_lab.plotting.series import pick
 from halofit_lab.power.discreteness import paper_glass_delta2, shot_delta2
 

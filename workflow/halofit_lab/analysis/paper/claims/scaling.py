@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, for_each_index, span, unresolved
-from halofit_lab.analysis.paper.fit.selection import MIN_K_OVER_K_SIGMA
+from halofit_lab.analysis.paper.cuts import MIN_K_OVER_K_SIGMA, beyond_linear, figure_rows, verdict_rows
 from halofit_lab.analysis.paper.hklm_fits import Slope, nonlinear_floor, plane_slope, resolved_nonlinear_slope
 from halofit_lab.analysis.paper.published import INDICES, NONLINEAR_SLOPES, QUASI_LINEAR_SLOPES
-from halofit_lab.analysis.paper.results import Results, drawable, trusted
+from halofit_lab.analysis.paper.results import Results
 from halofit_lab.plotting.series import pick
 
 _MIN_COMPARISONS = 5
@@ -27,8 +27,7 @@ def _self_similarity(rows: pd.DataFrame, tolerance: float) -> Finding:
     rows = rows.assign(x=rows.k / rows.k_0)
     windows = {
         "": rows.delta2 > 1,
-        f" (Δ² > 1 is beyond the resolution, so k/k_σ > {MIN_K_OVER_K_SIGMA})": rows.k
-        > MIN_K_OVER_K_SIGMA * rows.k_sigma,
+        f" (Δ² > 1 is beyond the resolution, so k/k_σ > {MIN_K_OVER_K_SIGMA})": beyond_linear(rows),
     }
     for note, window in windows.items():
         compared = _epoch_offsets(rows[window])
@@ -80,7 +79,7 @@ def nonlinear_slopes(results: Results) -> Finding:
 def _nonlinear_slope(rows: pd.DataFrame, n: float) -> Finding:
     slope = resolved_nonlinear_slope(rows, nonlinear_floor(n))
     finding = _judge_slope(slope, NONLINEAR_SLOPES[n], 0.4, _STABLE_CLUSTERING)
-    if slope is None and (rough := plane_slope(drawable(rows), nonlinear_floor(n))):
+    if slope is None and (rough := plane_slope(figure_rows(rows), nonlinear_floor(n))):
         return replace(finding, measured=f"{rough.value:.2f} if unresolved points count")
     return finding
 
@@ -93,7 +92,7 @@ def _judge_slope(slope: Slope | None, published: float, tolerance: float, ceilin
 
 
 def low_density_excess(results: Results) -> Finding:
-    return for_each_index({n: _low_density_excess(trusted(pick(results.spectra, n=n))) for n in INDICES})
+    return for_each_index({n: _low_density_excess(verdict_rows(pick(results.spectra, n=n))) for n in INDICES})
 
 
 def _low_density_excess(rows: pd.DataFrame) -> Finding:
@@ -116,4 +115,4 @@ def _low_density_excess(rows: pd.DataFrame) -> Finding:
 
 
 def _scale_free(results: Results, n: float) -> pd.DataFrame:
-    return trusted(pick(results.spectra, family="scale_free", n=n))
+    return verdict_rows(pick(results.spectra, family="scale_free", n=n))

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from halofit_lab.analysis.paper.curves import model_curves
+from halofit_lab.analysis.paper.cuts import figure_rows
 from halofit_lab.analysis.paper.published import CDM_MODELS
 from halofit_lab.analysis.paper.results import Results
 from halofit_lab.models.coefficients import SMITH03
@@ -25,7 +26,7 @@ def cdm_table(results: Results, size: str) -> pd.DataFrame:
 
 
 def _panel(results: Results, run: Run, panel: str) -> Iterator[pd.DataFrame]:
-    rows = pick(results.spectra, run=run.name, above_noise=True)
+    rows = figure_rows(pick(results.spectra, run=run.name), min_modes=0)
     model = f"{run.box:g} Mpc/h"
     yield points("measured", rows, rows.k, rows.delta2, panel=panel, model=model)
     k = np.geomspace(0.8 * run.k_box, 12 * run.k_nyquist, 80)

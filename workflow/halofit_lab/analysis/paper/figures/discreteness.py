@@ -1,12 +1,12 @@
 """Figures 3 and 4: the n = -2 runs beside the noise of their particle loads."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from halofit_lab.analysis.paper.cuts import figure_rows
 from halofit_lab.analysis.paper.results import Results, at_epochs
 from halofit_lab.models.pd96 import pd96
 from halofit_lab.plotting import drawing
@@ -20,7 +20,7 @@ GLASS_RUN, GRID_RUN = "eds_n-2_glass", "eds_n-2_grid"
 
 def measured(results: Results, run: str, a: float, *, corrected: bool, series: str, panel: str) -> pd.DataFrame:
     rows = at_epochs(pick(results.spectra, run=run), [a])
-    rows = rows[rows.above_noise] if corrected else rows
+    rows = figure_rows(rows, min_modes=0) if corrected else rows
     delta2 = rows.delta2_raw - rows.delta2_noise if corrected else rows.delta2_raw
     return points(series, rows, rows.k / rows.k_box, delta2, panel=panel)
 
@@ -40,7 +40,7 @@ def reference_curves(results: Results, epochs: Sequence[float], panel: str) -> I
     yield curve("glass_noise", glass.k / glass.k_box, glass.delta2_noise, panel=panel)
 
 
-def draw_panels(table: pd.DataFrame, floors: Mapping[str, float], looks: Mapping[str, tuple[Any, str]]) -> Figure:
+def draw_panels(table: pd.DataFrame, floors: Mapping[str, float], looks: Mapping[str, tuple[str, str]]) -> Figure:
     """`floors` has the lowest power of each panel, and `looks` the colour and marker of each series of points."""
     figure, grid = drawing.new_figure(4.6, 7.0, 2, sharex=True)
     for axes, (name, floor) in zip(grid.flat, floors.items(), strict=True):

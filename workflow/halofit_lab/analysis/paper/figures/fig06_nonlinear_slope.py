@@ -7,9 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from halofit_lab.analysis.paper.cuts import figure_rows
 from halofit_lab.analysis.paper.hklm_fits import nonlinear_floor, plane_slope, resolved_nonlinear_slope
 from halofit_lab.analysis.paper.published import GAMMAS, INDICES
-from halofit_lab.analysis.paper.results import Results, drawable
+from halofit_lab.analysis.paper.results import Results
 from halofit_lab.models.slopes import ma_fry_slope, slope_in_k, stable_clustering_slope
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, stack
@@ -39,7 +40,7 @@ def table(results: Results) -> pd.DataFrame:
 
 def _measured(rows: pd.DataFrame, n: float, series: str) -> list[pd.DataFrame]:
     resolved = resolved_nonlinear_slope(rows, nonlinear_floor(n))
-    slope = resolved or plane_slope(drawable(rows), nonlinear_floor(n))
+    slope = resolved or plane_slope(figure_rows(rows), nonlinear_floor(n))
     if slope is None:
         return []
     gamma = slope_in_k(slope.value, n)

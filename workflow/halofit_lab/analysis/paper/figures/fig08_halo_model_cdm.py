@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from halofit_lab.analysis.paper.cuts import figure_rows
 from halofit_lab.analysis.paper.published import CDM_MODELS
 from halofit_lab.analysis.paper.results import Results, at_epochs
 from halofit_lab.models.coefficients import SMITH03
@@ -26,7 +27,7 @@ def table(results: Results) -> pd.DataFrame:
     for size in _SIZES:
         for key, model in CDM_MODELS.items():
             if run := results.runs.get(f"{key}_{size}"):
-                rows = at_epochs(pick(results.spectra, run=run.name, above_noise=True), [1.0])
+                rows = at_epochs(figure_rows(pick(results.spectra, run=run.name), min_modes=0), [1.0])
                 where, today = {"panel": size, "model": model.label}, (run.spectrum, run.cosmology)
                 parts.append(points("measured", rows, rows.k, rows.delta2, **where))
                 parts.append(curve("halo_model", _K, halo_model(_K, *today), **where))

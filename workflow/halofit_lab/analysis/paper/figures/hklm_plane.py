@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from halofit_lab.analysis.paper.cuts import figure_rows
 from halofit_lab.analysis.paper.published import INDICES, index_label
-from halofit_lab.analysis.paper.results import drawable
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.models.pd96 import pd96_function
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS, scale_free_function
@@ -22,7 +22,7 @@ _OFFSETS = {index_label(n): 10.0**step for step, n in zip((3, 2, 1, 0), INDICES,
 
 def plane_parts(rows: pd.DataFrame, n: float, cosmology: Cosmology, panel: str) -> Iterator[pd.DataFrame]:
     """The rows of index `n`, with the paper's fit and PD96 for `cosmology` today."""
-    rows = drawable(pick(rows, n=n))
+    rows = figure_rows(pick(rows, n=n))
     rows = rows[rows.delta2_linear_hklm > LINEAR[0]]
     where = {"panel": panel, "model": index_label(n)}
     yield points("measured", rows, rows.delta2_linear_hklm, rows.delta2, **where)

@@ -1,17 +1,18 @@
 """Which rows enter the fit, with what weight, and why the others stay out."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from halofit_lab.analysis.paper.cuts import beyond_linear, box_is_large_enough
+from halofit_lab.arrays import BoolArray
 from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.particles.run import Run
 from halofit_lab.power.shells import BIN_WIDTH
 
-MAX_MISSING_VARIANCE = 0.04
-MIN_K_OVER_K_SIGMA = 0.3
+Cuts = Mapping[str, pd.Series | BoolArray]  # For each reason, the rows that it drops.
+
 SYSTEMATIC_ERROR = 0.05  # Of one bin of the estimator's width, however many modes it has.
 COMPARED_ONLY = "compared only"
 
@@ -29,20 +30,20 @@ def in_paper_window(rows: pd.DataFrame, run: Run) -> pd.Series:
     n = run.spectrum.n if isinstance(run.spectrum, PowerLaw) else np.nan
     if run.family != "scale_free" and n in _LOW_DENSITY_WINDOWS:
         return rows["delta2_linear_hklm"].between(*_LOW_DENSITY_WINDOWS[n])
-    return _nonlinear(rows)
+    return beyond_linear(rows)
 
 
 def select_run(rows: pd.DataFrame, run: Run, min_modes: int, *, fitted: bool) -> tuple[pd.DataFrame, bool]:
     """The run's rows of the fit table, and whether k / k_sigma > 0.3 replaced a window that nothing reaches."""
     cuts = {
         "not resolved": ~rows["resolved"],
-        "box too small": rows["missing_variance"] > MAX_MISSING_VARIANCE,
+        "box too small": ~box_is_large_enough(rows),
         **_common_cuts(rows, min_modes),
     }
     sound = first_reason(cuts) == ""
     window = in_paper_window(rows, run)
     replaced = run.family in ("open", "flat") and not (window & sound).any()
-    cuts["outside the fitted range"] = ~(_nonlinear(rows) if replaced else window)
+    cuts["outside the fitted range"] = ~(beyond_linear(rows) if replaced else window)
     return _marked(rows, run.family, cuts, fitted=fitted), replaced
 
 
@@ -61,11 +62,7 @@ def passes_cuts(points: pd.DataFrame) -> pd.Series:
     return points["used"] | (points["reason"] == COMPARED_ONLY)
 
 
-def _nonlinear(rows: pd.DataFrame) -> pd.Series:
-    return rows["k"] > MIN_K_OVER_K_SIGMA * rows["k_sigma"]
-
-
-def _common_cuts(rows: pd.DataFrame, min_modes: int) -> dict[str, Any]:
+def _common_cuts(rows: pd.DataFrame, min_modes: int) -> dict[str, pd.Series]:
     return {
         "power not positive": ~(rows["delta2"] > 0),
         "no nonlinear scale": rows["k_sigma"].isna(),
@@ -73,12 +70,12 @@ def _common_cuts(rows: pd.DataFrame, min_modes: int) -> dict[str, Any]:
     }
 
 
-def first_reason(cuts: Mapping[str, Any]) -> np.ndarray:
+def first_reason(cuts: Cuts) -> np.ndarray:
     """For each row, the name of the first cut that drops it, or an empty string."""
     return np.select(list(cuts.values()), list(cuts), default="")
 
 
-def _marked(rows: pd.DataFrame, family: str, cuts: Mapping[str, Any], *, fitted: bool) -> pd.DataFrame:
+def _marked(rows: pd.DataFrame, family: str, cuts: Cuts, *, fitted: bool) -> pd.DataFrame:
     reason = first_reason({**cuts, COMPARED_ONLY: np.full(len(rows), not fitted)})
     marked = rows.drop(columns="reason", errors="ignore").assign(family=family, used=reason == "", reason=reason)
     return marked.assign(weight=_weights(rows).where(marked["used"], 0.0))

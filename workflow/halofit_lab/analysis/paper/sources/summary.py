@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from halofit_lab.analysis.paper.fit.selection import MAX_MISSING_VARIANCE, passes_cuts
+from halofit_lab.analysis.paper.cuts import MAX_MISSING_VARIANCE
+from halofit_lab.analysis.paper.fit.selection import passes_cuts
 from halofit_lab.analysis.scores import rms_of_models
 from halofit_lab.models.coefficients import Coefficients
 
