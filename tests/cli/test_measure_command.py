@@ -59,7 +59,7 @@ def test_a_name_stays_text_in_the_plot(tmp_path, capsys):
 )
 def test_a_failure_is_one_line_and_writes_nothing(tmp_path, capsys, arguments, message):
     write_binary(tmp_path / "snap", files=2)
-    (tmp_path / "packed").write_bytes(gzip.compress(b"1 2 3\n"))
+    (tmp_path / "packed").write_bytes(gzip.compress((tmp_path / "snap.0").read_bytes()))
     os.mkfifo(tmp_path / "pipe")
     before = {path: path.stat().st_size for path in tmp_path.iterdir()}
     try:

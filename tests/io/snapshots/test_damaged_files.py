@@ -29,8 +29,6 @@ FORMATS = {
 @pytest.fixture(params=FORMATS)
 def sample(request, tmp_path):
     """A file's bytes, and a function that measures other bytes in their place, giving None if they are refused."""
-    if request.param == "tipsy":
-        pytest.importorskip("pynbody")
     write, options = FORMATS[request.param]
     path = write(tmp_path / "snap")
 

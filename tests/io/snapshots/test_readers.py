@@ -9,9 +9,9 @@ import pytest
 from halofit_lab.api.measurement import measure_snapshot
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.errors import InputError
-from halofit_lab.io.snapshot_hdf5 import write_snapshot
 from halofit_lab.io.snapshots.records import walk
 from halofit_lab.io.snapshots.snapshot_file import open_snapshot
+from halofit_lab.io.snapshots.writing import write_snapshot
 from halofit_lab.particles.snapshot import Snapshot
 from halofit_lab.power import particles
 from support import writers
@@ -248,14 +248,12 @@ def test_bad_text_lists(stem, text, message):
 
 
 def test_tipsy_has_period_one_and_the_box_gives_its_length(stem):
-    pytest.importorskip("pynbody")
     path = writers.write_tipsy(stem)
     refused(path, "--box")
     assert measured(path, expected_shells([1]), box=BOX / 0.7, length_unit="Mpc", h=0.7).redshift == 1
 
 
 def test_tipsy_takes_its_units_from_a_parameter_file(stem):
-    pytest.importorskip("pynbody")
     path = writers.write_tipsy(stem.with_name("run.00010"))
     kpc = 1000 * BOX / 0.7
     settings = {"bComove": 1, "dPeriod": 1, "dOmega0": 0.3, "dLambda": 0.7, "dHubble0": 2.894405, "dKpcUnit": kpc}
@@ -267,21 +265,23 @@ def test_tipsy_takes_its_units_from_a_parameter_file(stem):
     )
 
 
-def test_without_pynbody_tipsy_is_named_and_not_read_as_gadget(stem, monkeypatch):
+def test_without_pynbody_a_folder_of_another_code_gets_the_remedy(stem, monkeypatch):
     monkeypatch.setitem(sys.modules, "pynbody", None)
-    refused(writers.write_tipsy(stem), "tipsy.*pip install pynbody")
+    refused(stem.parent, "RAMSES.*pip install pynbody")
 
 
 @pytest.fixture
 def ours(stem):
     path = stem.with_name("snapshot_000.hdf5")
-    write_snapshot(path, Snapshot(POSITIONS[1], np.ones((200, 3)), np.arange(200), 0.5, BOX, Cosmology(0.3, 0.7), 0.68))
+    write_snapshot(
+        path, Snapshot(POSITIONS[1], np.ones((200, 3)), np.arange(200), 0.5, BOX, Cosmology(0.3, 0.7, h=0.68))
+    )
     return path
 
 
 def test_our_own_snapshots_and_newer_ones(ours):
     assert measured(ours, expected_shells([1])).redshift == 1
-    refused(edit(ours, "Header", HalofitLabFormatVersion=2), "Upgrade")
+    refused(edit(ours, "Header", HalofitLabFormatVersion=3), "Upgrade")
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")  # pynbody remarks on any file whose mass is in the header.

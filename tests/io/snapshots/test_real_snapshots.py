@@ -33,8 +33,6 @@ DM = {"types": ["dm"]}
     ],
 )
 def test_real_snapshots(real_files, name, options, count, box, z, shells, shot_noise):
-    if name.endswith("tbin"):
-        pytest.importorskip("pynbody")
     result = measure_snapshot(real_files / name, bins="unit", **options)
     snapshot = result.snapshot
     assert (snapshot.count, snapshot.box, snapshot.redshift) == pytest.approx((count, box, z))
@@ -49,7 +47,7 @@ def test_real_snapshots(real_files, name, options, count, box, z, shells, shot_n
         ("lcdm_gas_bigendian.dat", {}, "--box"),
         ("lcdm_gas_bigendian.dat", {"box": 50_000}, "--length-unit"),
         ("g32_randB_withVP.hdf5", DM, r"no particles of type 1 \(dm\)"),
-        ("cube300.tbin", {}, "--box|pynbody"),
+        ("cube300.tbin", {}, "--box"),
         ("input_spectrum.dat", {"box": 100}, "2 columns"),
     ],
 )

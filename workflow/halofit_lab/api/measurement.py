@@ -1,12 +1,13 @@
 """From a snapshot's path to its power spectrum, epoch and cosmology."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from halofit_lab.io.memory import free_memory
+from halofit_lab.io.snapshots.interpretation import SnapshotFile, epoch_conflict
 from halofit_lab.io.snapshots.parts import naming
-from halofit_lab.io.snapshots.snapshot_file import SnapshotFile, open_snapshot
+from halofit_lab.io.snapshots.snapshot_file import open_snapshot
 from halofit_lab.power.estimator import Bins, measure_power
 from halofit_lab.power.spectrum import MeasuredPower
 
@@ -31,7 +32,22 @@ def measure_snapshot(
     """The keywords are the options of `halofit-lab measure`."""
     snapshot = open_snapshot(Path(path), box=box, length_unit=length_unit, h=h, types=types)
     with naming(path):
-        power = measure_power(
-            snapshot.particles, snapshot.period, mesh=mesh, bins=bins, threads=threads, memory=free_memory()
-        )
-    return Measurement(snapshot, power.rescaled(snapshot.box / snapshot.period))
+        return measure_opened(snapshot, mesh=mesh, bins=bins, threads=threads)
+
+
+def measure_opened(
+    snapshot: SnapshotFile, *, mesh: int | None = None, bins: Bins = "log", threads: int | None = None
+) -> Measurement:
+    power = measure_power(
+        snapshot.particles, snapshot.period, mesh=mesh, bins=bins, threads=threads, memory=free_memory()
+    )
+    checked = replace(snapshot, notes=(*snapshot.notes, *_doubts(snapshot)))
+    return Measurement(checked, power.rescaled(snapshot.box / snapshot.period))
+
+
+def _doubts(snapshot: SnapshotFile) -> Iterator[str]:
+    """Opening a snapshot leaves these out, because weighing it reads every mass."""
+    if snapshot.unit and (contradiction := snapshot.density.contradiction(snapshot.unit)):
+        yield f"warning: {contradiction}"
+    if snapshot.omega_m and (conflict := epoch_conflict(snapshot.contents.header)):
+        yield f"warning: {conflict}; Redshift is reported, so correct it if it is wrong"

@@ -1,34 +1,34 @@
 """Measure the mass-weighted power spectrum of a snapshot, and write it as CSV."""
 
 import argparse
+import shutil
 import sys
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from halofit_lab import __version__
-from halofit_lab.api.measurement import Measurement, measure_snapshot
+from halofit_lab.api.measurement import Measurement, measure_opened
 from halofit_lab.cli.measure_plot import draw_measurement
-from halofit_lab.cli.options import Parser, positive_float, positive_int
-from halofit_lab.cli.outputs import check_outputs, plot_written
+from halofit_lab.cli.options import Parser, add_unit_options, positive_int
+from halofit_lab.cli.outputs import check_outputs, output_file, plot_written
+from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.io.snapshots.snapshot_file import describe_types
-from halofit_lab.io.snapshots.units import LENGTH_UNITS
+from halofit_lab.io.snapshots.parts import naming
+from halofit_lab.io.snapshots.snapshot_file import open_snapshot
+from halofit_lab.io.text import STANDARD_INPUT
 
 
 def main(argv: Sequence[str]) -> int:
     args = _parse(argv)
     check_outputs(args.out, args.plot, args.snapshot)
-    measurement = measure_snapshot(
-        args.snapshot,
-        box=args.box,
-        length_unit=args.length_unit,
-        h=args.h,
-        types=[name for word in args.types for name in word.split(",")],
-        mesh=args.mesh,
-        bins=args.bins,
-        threads=args.threads,
-    )
-    check_outputs(args.out, args.plot, *measurement.snapshot.files)  # The other parts are known only now.
+    types = [name for word in args.types for name in word.split(",")]
+    with _as_file(args.snapshot) as path:
+        snapshot = open_snapshot(path, box=args.box, length_unit=args.length_unit, h=args.h, types=types)
+        check_outputs(args.out, args.plot, *snapshot.files)  # The other parts are known only now.
+        with naming(path):
+            measurement = measure_opened(snapshot, mesh=args.mesh, bins=args.bins, threads=args.threads)
     for line in _summary(measurement):
         print(line, file=sys.stderr)
     columns = measurement.power.columns() | {"reliable": measurement.power.reliable}
@@ -37,16 +37,36 @@ def main(argv: Sequence[str]) -> int:
     return 0
 
 
+@contextmanager
+def _as_file(snapshot: Path) -> Iterator[Path]:
+    """Standard input is saved for the while, because a snapshot is read more than once."""
+    if snapshot is not STANDARD_INPUT:
+        yield snapshot
+        return
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError("nothing is piped to standard input, which `-` means. Pipe a snapshot in, or name its file.")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "alone", "input")  # With no neighbour that could be taken for its parameter file.
+        path.parent.mkdir()
+        with path.open("wb") as stream:
+            shutil.copyfileobj(sys.stdin.buffer, stream)
+        try:
+            yield path
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), str(STANDARD_INPUT))) from None
+
+
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = Parser("measure", __doc__)
     add = parser.add_argument
     add(
         "snapshot",
-        type=Path,
+        type=lambda text: STANDARD_INPUT if text == "-" else Path(text),
         metavar="SNAPSHOT",
-        help="GADGET, AREPO or SWIFT (any one part, or their stem), a .npy or text list of positions, tipsy or RAMSES",
+        help="GADGET, AREPO, GIZMO or SWIFT (any one part, or their stem), tipsy, RAMSES, or a list of positions as "
+        "text, .npy or .npz; - is standard input",
     )
-    add("--out", type=Path, metavar="F", help="write the CSV here (default: standard output)")
+    add("--out", type=output_file, metavar="F", help="write the CSV here (default, or -: standard output)")
     add("--mesh", type=positive_int, metavar="N", help="cells per side (default: 128 to 512, by particle count)")
     add(
         "--bins",
@@ -54,14 +74,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
         default="log",
         help="log: six per octave, folded to high k (default); unit: one fundamental mode wide, not folded",
     )
-    add("--box", type=positive_float, metavar="L", help="side of the box, in the length unit (default: the file's)")
-    add(
-        "--length-unit",
-        choices=LENGTH_UNITS,
-        metavar="U",
-        help=f"comoving unit of the positions: {', '.join(LENGTH_UNITS)} (default: from the metadata or total mass)",
-    )
-    add("--h", type=positive_float, metavar="H", help="H0 / (100 km/s/Mpc), for units without h (default: the file's)")
+    add_unit_options(parser)
     add("--types", nargs="+", default=[], metavar="T", help="numbers, or gas, dm, stars, bh, neutrinos (default: all)")
     add("--threads", type=positive_int, metavar="N", help="default: all cores; the result does not depend on it")
     add("--plot", type=Path, metavar="F", help="also draw the spectrum to a .png, .pdf or .svg file")
@@ -70,12 +83,10 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 
 def _summary(measurement: Measurement) -> list[str]:
     snapshot, power = measurement.snapshot, measurement.power
-    length, wavenumber = ("Mpc/h", "h/Mpc") if snapshot.physical else ("file units", "per file unit")
-    parts = f" in {len(snapshot.files)} files" if len(snapshot.files) > 1 else ""
+    wavenumber = "h/Mpc" if snapshot.physical else "per file unit"
     epoch = "" if snapshot.redshift is None else f", z = {snapshot.redshift:.6g}"
     return [
-        f"{snapshot.format}{parts}: {snapshot.count} particles of type {describe_types(snapshot.types)}, "
-        f"box {snapshot.box:.7g} {length}{epoch}",
+        snapshot.describe() + epoch,
         *snapshot.notes,
         f"{power.mesh}^3 mesh, reliable to k = {power.k_reliable:.4g} {wavenumber}; "
         f"shot noise ({power.shot_noise[0]:.5g}) is not subtracted",

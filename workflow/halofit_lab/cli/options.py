@@ -15,6 +15,21 @@ class Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}. See `{self.prog} --help`.\n")
 
 
+def add_unit_options(parser: argparse.ArgumentParser) -> None:
+    """The options that override what a snapshot says of its lengths."""
+    from halofit_lab.io.snapshots.units import LENGTH_UNITS  # Other commands need none of the readers.
+
+    add = parser.add_argument
+    add("--box", type=positive_float, metavar="L", help="side of the box, in the length unit (default: the file's)")
+    add(
+        "--length-unit",
+        choices=LENGTH_UNITS,
+        metavar="U",
+        help=f"comoving unit of the positions: {', '.join(LENGTH_UNITS)} (default: from the metadata or total mass)",
+    )
+    add("--h", type=positive_float, metavar="H", help="H0 / (100 km/s/Mpc), for units without h (default: the file's)")
+
+
 def finite_float(text: str) -> float:
     try:
         value = float(text)

@@ -7,12 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from halofit_lab.errors import InputError
-from halofit_lab.io.atomic import atomic_path
+from halofit_lab.io.atomic import atomic_path, require_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def output_file(text: str) -> Path | None:
+    """The type of `--out`. None, for `-`, stands for standard output."""
+    return None if text == "-" else Path(text)
 
 
 def check_outputs(out: Path | None, plot: Path | None, *inputs: Path) -> None:
@@ -28,9 +33,7 @@ def check_outputs(out: Path | None, plot: Path | None, *inputs: Path) -> None:
         taken.add(os.path.realpath(path))
         if path.exists() and not path.is_file():
             raise InputError(f"{option} is {path}, which is not a regular file. Give a file name.")
-        folder = next(parent for parent in path.absolute().parents if parent.exists())
-        if not (folder.is_dir() and os.access(folder, os.W_OK)):
-            raise InputError(f"{option} is {path}, but {folder} is not a writable folder. Choose another place.")
+        require_writable(path.parent, f"{option} {path}")
 
 
 @contextmanager

@@ -1,10 +1,16 @@
 """Files that appear whole or not at all."""
 
 import os
+import re
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from halofit_lab.errors import InputError
+
+_PARTIAL = re.compile(r"\..*\.\d+\.partial(\.[^.]*)?")
 
 
 @contextmanager
@@ -32,4 +38,31 @@ def copy_file(original: Path, path: Path) -> None:
 def remove_partial_files(folder: Path) -> None:
     """Clear what killed writers left behind. Nothing may be writing in `folder`."""
     for partial in folder.rglob(".*.partial*"):
-        partial.unlink(missing_ok=True)
+        if _PARTIAL.fullmatch(partial.name) and partial.is_file():
+            partial.unlink(missing_ok=True)
+
+
+def require_writable(folder: Path, what: str, needed_bytes: int = 0) -> None:
+    """Refuse a folder, existing or yet to be made, in which `what` could not be written. Nothing is left behind."""
+    try:
+        folder.stat()
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        raise _unwritable(what, folder, error) from None
+    nearest = next(each for each in (folder, *folder.absolute().parents) if os.path.lexists(each))
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()  # Permissions do not show a read-only mount.
+    except OSError as error:
+        raise _unwritable(what, nearest, error) from None
+    if needed_bytes > (free := shutil.disk_usage(nearest).free):
+        raise InputError(
+            f"{what} needs {needed_bytes / 2**30:.3g} GiB, but {nearest} has {free / 2**30:.3g} GiB free. "
+            "Make room, or choose another place."
+        )
+
+
+def _unwritable(what: str, folder: Path, error: OSError) -> InputError:
+    return InputError(
+        f"cannot write {what}: {folder} is not a writable folder ({error.strerror}). Choose another place."
+    )

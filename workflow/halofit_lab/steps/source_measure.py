@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from halofit_lab.analysis.paper.sources.snapshots import open_source_snapshots, reading_options
-from halofit_lab.api.measurement import measure_snapshot
-from halofit_lab.io.config_errors import about_key
+from halofit_lab.analysis.paper.sources.snapshots import open_source_snapshots
+from halofit_lab.api.measurement import measure_opened
+from halofit_lab.io.config_errors import about_key, as_config_keys
 from halofit_lab.io.csv_output import write_csv
+from halofit_lab.io.snapshots.parts import naming
 
 
 def main(*, name: str, entry: dict[str, Any], out: Path, threads: int | None = None) -> None:
@@ -17,9 +18,10 @@ def main(*, name: str, entry: dict[str, Any], out: Path, threads: int | None = N
     with about_key(f"sources.{name}"):
         snapshots = open_source_snapshots(entry)
         for path, (z, snapshot) in zip(entry["snapshots"], snapshots.items(), strict=True):
-            power = measure_snapshot(path, **reading_options(entry), threads=threads).power
-            epochs.append(pd.DataFrame({"z": z, **power.columns()}))
-            notes += [f"Snapshots: {note}." for note in snapshot.notes]
+            with naming(path):
+                measurement = measure_opened(snapshot, threads=threads)
+            epochs.append(pd.DataFrame({"z": z, **measurement.power.columns()}))
+            notes += [f"Snapshots: {as_config_keys(note)}." for note in measurement.snapshot.notes]
     metadata = {
         "k_unit": "h/Mpc",
         "box": snapshot.box,

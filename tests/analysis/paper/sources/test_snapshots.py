@@ -4,7 +4,7 @@ import pytest
 from halofit_lab.analysis.paper.sources.rows import check_source
 from halofit_lab.cli.main import main
 from halofit_lab.errors import InputError
-from halofit_lab.io.snapshot_hdf5 import read_snapshot
+from halofit_lab.io.snapshots.state import read_snapshot
 from support.through_steps import EXAMPLES, through_steps
 
 SNAPSHOT = str(EXAMPLES / "snapshots" / "snapshot.hdf5")

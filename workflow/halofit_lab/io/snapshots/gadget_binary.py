@@ -1,11 +1,12 @@
 """GADGET's formats 1 and 2, in either byte order and precision, with the classic header or GADGET-4's."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from halofit_lab.errors import InputError
-from halofit_lab.io.snapshots.contents import Block, Contents, Header, Reader, cosmology_fields, stated
+from halofit_lab.io.snapshots.contents import Block, Contents, Header, Reader, on_demand, stated
 from halofit_lab.io.snapshots.records import Record, byte_order, is_labelled, walk
 
 _CLASSIC = np.dtype(
@@ -55,28 +56,29 @@ def read_gadget_binary(path: Path) -> Contents:
     names = ["HEAD", "POS", "VEL", "ID", *["MASS"] * any(unlisted)]
     records = {record.name: record for record in walk(path, order, None if labelled else names)}
 
-    def reader(name: str, per_type: list[int], kind: int, shape: tuple[int, ...]) -> Reader:
+    def reader(name: str, kind: int, shape: tuple[int, ...], per_type: list[int] = counts) -> Reader:
         if name not in records:
             raise InputError(f"its {name} block is missing, so it is truncated. Copy the file again.")
-        return records[name].reader(sum(per_type), sum(per_type[:kind]), shape)
+        return records[name].reader(sum(per_type), sum(per_type[:kind]), shape, "u" if name == "ID" else "f")
 
     blocks = [
-        Block(kind, count, reader("POS", counts, kind, (3,)), masses[kind] or reader("MASS", unlisted, kind, ()))
+        Block(
+            kind,
+            count,
+            positions=reader("POS", kind, (3,)),
+            masses=masses[kind] or reader("MASS", kind, (), unlisted),
+            velocities=on_demand(partial(reader, "VEL", kind, (3,))),
+            ids=on_demand(partial(reader, "ID", kind, ())) if "ID" in records else None,
+        )
         for kind, count in enumerate(counts)
         if count
     ]
     # Time is the scale factor only in a cosmological run.
-    redshift = fields["redshift"]
-    expanding = redshift != 0 or abs(fields["time"] - 1) < 1e-6
-    header = Header(
-        box=stated(fields["box"], "BoxSize"),
-        files=max(1, fields["files"]),
-        totals=tuple(fields["totals"]),
-        **cosmology_fields(
-            fields.get("omega_m"), fields.get("omega_lambda"), fields.get("hubble"), redshift if expanding else None
-        ),
-    )
-    return Contents(f"GADGET format {1 + labelled}", header, blocks, [path], fields.get("high_words", ()))
+    expanding = fields["redshift"] != 0 or abs(fields["time"] - 1) < 1e-6
+    epoch = (fields["redshift"], fields["time"]) if expanding else (None, None)
+    header = Header(box=stated(fields["box"], "BoxSize"), files=max(1, fields["files"]), totals=tuple(fields["totals"]))
+    header = header.with_cosmology(fields.get("omega_m"), fields.get("omega_lambda"), fields.get("hubble"), *epoch)
+    return Contents(f"GADGET format {1 + labelled}", header, blocks, [path], high_words=fields.get("high_words", ()))
 
 
 def _header_fields(record: Record) -> dict:

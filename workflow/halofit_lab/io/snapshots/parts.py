@@ -8,9 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from halofit_lab.errors import InputError
-from halofit_lab.io.snapshots.contents import Contents
+from halofit_lab.io.snapshots.contents import Contents, describe_types
 
-_PART = re.compile(r"(.*)\.(\d+)(\.hdf5|\.h5|)")
+_PART = re.compile(r"(.*)\.(\d+)(\.[a-zA-Z]\w*|)")
 _FIRST_ENDINGS = (".0", ".0.hdf5", ".0.h5")
 
 
@@ -35,9 +35,11 @@ def locate(path: Path) -> Path:
             raise InputError("it is a pipe or a device, but a snapshot is read more than once. Save it as a file.")
         return path
     stem = re.sub(r"\.(hdf5|h5)$", "", str(path))
-    for ending in (".hdf5", ".h5", *_FIRST_ENDINGS):
-        if Path(stem + ending).is_file():
-            return Path(stem + ending)
+    # monofonIC numbers the parts of ics.hdf5 as ics.hdf5.0 for AREPO, and those of ics.dat as ics.0.dat for GADGET.
+    numbered = (f"{path}.0", str(path.parent / f"{path.stem}.0{path.suffix}"))
+    for name in (*(stem + ending for ending in (".hdf5", ".h5", *_FIRST_ENDINGS)), *numbered):
+        if Path(name).is_file():
+            return Path(name)
     raise InputError("no such file. Give the path of a snapshot, or the stem that its parts share.")
 
 
@@ -54,11 +56,12 @@ def read_all_parts(path: Path, read: Callable[[Path], Contents]) -> Contents:
     whole = replace(
         next((part for part in parts if part.blocks), named),  # An empty part may lack the units.
         blocks=[block for part in parts for block in part.blocks],
-        files=[file for part in parts for file in part.files],
-        tracers=sorted({kind for part in parts for kind in part.tracers}),
+        parts=[file for part in parts for file in part.parts],
+        companions=list(dict.fromkeys(file for part in parts for file in part.companions)),
+        left_out=sorted({kind for part in parts for kind in part.left_out}),
+        notes=list(dict.fromkeys(note for part in parts for note in part.notes)),
     )
-    _check_totals(whole)
-    return whole
+    return replace(whole, notes=[*whole.notes, *_check_totals(whole)])
 
 
 def _siblings(path: Path, files: int) -> Iterator[Path]:
@@ -75,18 +78,23 @@ def _siblings(path: Path, files: int) -> Iterator[Path]:
         yield sibling
 
 
-def _check_totals(whole: Contents) -> None:
-    """The files' own counts are believed if the header's totals share their low 32 bits."""
+def _check_totals(whole: Contents) -> Iterator[str]:
+    """The files' own counts are believed if the header's totals share their low 32 bits. Yields warnings."""
     found: Counter[int] = Counter()
     for block in whole.blocks:
         found[block.type] += block.count
     high_words = dict(enumerate(whole.high_words))
-    if len(whole.files) == 1 and not any(whole.header.totals) and not any(high_words.get(kind) for kind in found):
+    if len(whole.parts) == 1 and not any(whole.header.totals) and not any(high_words.get(kind) for kind in found):
         return  # Initial conditions often leave the totals out.
     for kind, total in enumerate(whole.header.totals):
-        if kind not in whole.tracers and (total - found[kind]) % 2**32:
-            total = total if total >= 2**32 else total + (high_words.get(kind, 0) << 32)
+        if kind in whole.left_out or (total - found[kind]) % 2**32 == 0:
+            continue
+        if kind == 2 and not found[2] and total == found[1] >> 32:
+            continue  # N-GenIC and 2LPTic keep the high word of type 1 here.
+        total = total if total >= 2**32 else total + (high_words.get(kind, 0) << 32)
+        counted = f"its header counts {total} particles of type {describe_types([kind])}"
+        if found[kind] or not whole.blocks:
             raise InputError(
-                f"its header counts {total} particles of type {kind}, but its {len(whole.files)} file(s) hold "
-                f"{found[kind]}. Give every part of one snapshot."
+                f"{counted}, but its {len(whole.parts)} file(s) hold {found[kind]}. Give every part of one snapshot."
             )
+        yield f"warning: {counted}, but they are absent, so this is not all of the matter"

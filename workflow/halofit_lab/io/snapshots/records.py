@@ -22,8 +22,8 @@ class Record:
     start: int
     size: int
 
-    def reader(self, total: int, first: int, shape: tuple[int, ...]) -> Reader:
-        """Reads particles from number `first` on, out of `total` that each have `shape` floats here."""
+    def reader(self, total: int, first: int, shape: tuple[int, ...], kind: str = "f") -> Reader:
+        """Reads particles from number `first` on, out of `total` that each have `shape` numbers of `kind`."""
         per_particle = int(np.prod(shape))
         width, remainder = divmod(self.size, total * per_particle)
         if remainder or width not in (4, 8):
@@ -35,7 +35,7 @@ class Record:
         def read(part: slice) -> np.ndarray:
             offset = self.start + (first + part.start) * per_particle * width
             count = (part.stop - part.start) * per_particle
-            values = np.fromfile(self.path, f"{self.order}f{width}", count, offset=offset)
+            values = np.fromfile(self.path, f"{self.order}{kind}{width}", count, offset=offset)
             if len(values) < count:
                 raise InputError(f"{self.path.name} shrank while it was read. Wait until it is written.")
             return values.reshape(-1, *shape)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from halofit_lab.errors import InputError
-from halofit_lab.io.snapshots.snapshot_file import SnapshotFile, open_snapshot
+from halofit_lab.io.snapshots.interpretation import SnapshotFile
+from halofit_lab.io.snapshots.snapshot_file import open_snapshot
 
 _Z_TOLERANCE = 0.005
 
