@@ -13,7 +13,8 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.engines import treepm as evolve_module
 from halofit_lab.engines.treepm import evolve
 from halofit_lab.errors import InputError
-from halofit_lab.io.snapshot_hdf5 import read_snapshot, write_snapshot
+from halofit_lab.io.snapshots.state import read_snapshot
+from halofit_lab.io.snapshots.writing import write_snapshot
 from support.particle_states import at_rest, clumps, perturbed_lattice
 
 OUTPUTS = [0.55, 0.6]
@@ -118,6 +119,11 @@ def test_lengths_in_kpc_give_the_same_state(ics, tmp_path):
     np.testing.assert_allclose(read_snapshot(path).positions, read_snapshot(ics).positions, rtol=1e-6)
 
 
+def add_gas(file):
+    file.copy("PartType1", "PartType0")
+    file["Header"].attrs.update(NumPart_ThisFile=[8000, 8000], NumPart_Total=[8000, 8000])
+
+
 def set_attribute(name, value):
     return lambda file: file["Header"].attrs.create(name, value)
 
@@ -129,13 +135,15 @@ def set_attribute(name, value):
         (None, ["--outputs", "0.1"], "not redshifts"),
         (None, ["--outputs", "1", "--softening", "30"], "particle spacing"),
         (set_attribute("OmegaLambda", 3.0), ["--outputs", "1"], "does not expand"),
-        (set_attribute("BoxSize", 0.0), ["--outputs", "1"], "BoxSize is 0"),
-        (set_attribute("HalofitLabFormatVersion", 2), ["--outputs", "1"], "newer halofit-lab"),
-        (set_attribute("NumFilesPerSnapshot", 2), ["--outputs", "1"], "several files"),
-        (lambda file: file["Parameters"].attrs.pop("UnitLength_in_cm"), ["--outputs", "1"], "UnitLength_in_cm"),
+        (set_attribute("BoxSize", 0.0), ["--outputs", "1"], "--box"),
+        (set_attribute("HalofitLabFormatVersion", 3), ["--outputs", "1"], "Upgrade"),
+        (set_attribute("NumFilesPerSnapshot", 2), ["--outputs", "1"], "one of 2 files"),
+        (set_attribute("ComovingIntegrationOn", 0), ["--outputs", "1"], "not cosmological"),
+        (lambda file: file["PartType1"].create_dataset("Masses", data=np.arange(8000.0)), ["--outputs", "1"], "differ"),
+        (None, ["--outputs", "1", "--length-unit", "none"], "no cosmological unit"),
         (lambda file: file["PartType1"].pop("Velocities"), ["--outputs", "1"], "Velocities is missing"),
         (lambda file: file["PartType1/Velocities"].__setitem__(3, np.nan), ["--outputs", "1"], "not finite"),
-        (lambda file: file.copy("PartType1", "PartType0"), ["--outputs", "1"], "PartType0, PartType1"),
+        (add_gas, ["--outputs", "1"], "PartType0, PartType1"),
     ],
 )
 def test_bad_input_gets_one_line_and_no_output(ics, tmp_path, capsys, edit, arguments, message):
@@ -161,5 +169,5 @@ def test_the_input_is_never_overwritten(ics, tmp_path):
 def test_a_truncated_snapshot_is_refused(ics, tmp_path, seed):
     content = ics.read_bytes()
     (tmp_path / "cut.hdf5").write_bytes(content[: np.random.default_rng(seed).integers(len(content))])
-    with pytest.raises(InputError, match="not a whole snapshot"):
+    with pytest.raises(InputError, match="damaged or truncated"):
         read_snapshot(tmp_path / "cut.hdf5")

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from halofit_lab.cli.options import Parser, positive_float, positive_int
+from halofit_lab.cli.options import Parser, add_unit_options, finite_float, positive_float, positive_int
 from halofit_lab.particles.nbody.accuracy import LEVELS
 
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} gone, about {remaining} left"
@@ -16,14 +16,25 @@ _SECONDS_BETWEEN_LOG_LINES = 30
 def _parser() -> argparse.ArgumentParser:
     parser = Parser("simulate", "Evolve a snapshot under gravity. After an interruption, the same command carries on.")
     add = parser.add_argument
-    add("ics", type=Path, metavar="ICS", help="a snapshot in GADGET's HDF5 layout, with its cosmology and units")
+    add("ics", type=Path, metavar="ICS", help="GADGET binary, or GADGET's or SWIFT's HDF5: any one part, or their stem")
     add("--outputs", type=positive_float, nargs="+", required=True, metavar="A", help="scale factors to write")
-    add("--out", type=Path, required=True, metavar="DIR", help="folder for the snapshots and diagnostics.json")
+    add("--out", type=_folder, required=True, metavar="DIR", help="folder for the snapshots and diagnostics.json")
     add("--softening", type=positive_float, default=0.064, metavar="F", help="in particle spacings (default: 0.064)")
     add("--accuracy", choices=LEVELS, default="default", help="trades speed for error")
     add("--threads", type=positive_int, metavar="N", help="default: every core; results do not depend on it")
     add("--checkpoint", type=Path, metavar="FILE", help="where to keep the checkpoint (default: in DIR)")
+    add_unit_options(parser)
+    add(
+        "--omega-m", type=positive_float, metavar="X", help="matter density (default: the file's, else from its masses)"
+    )
+    add("--omega-lambda", type=finite_float, metavar="X", help="dark energy density (default: the file's, else flat)")
     return parser
+
+
+def _folder(text: str) -> Path:
+    if text == "-":
+        raise argparse.ArgumentTypeError("several files cannot go to standard output, so name a folder")
+    return Path(text)
 
 
 def main(argv: Sequence[str]) -> int:
@@ -33,6 +44,7 @@ def main(argv: Sequence[str]) -> int:
     from tqdm import tqdm
 
     from halofit_lab.engines.treepm import evolve
+    from halofit_lab.io.snapshots.interpretation import ReadingOptions
 
     gc.freeze()
     gc.enable()
@@ -46,6 +58,11 @@ def main(argv: Sequence[str]) -> int:
             bar.set_description_str(f"a = {a:.3f}", refresh=False)
             bar.update(done - bar.n)
 
+        def report(line: str) -> None:
+            if bar.n and sys.stderr.isatty():
+                bar.clear()
+            print(line, file=sys.stderr)
+
         diagnostics = evolve(
             options.ics,
             options.outputs,
@@ -54,7 +71,15 @@ def main(argv: Sequence[str]) -> int:
             accuracy=options.accuracy,
             threads=options.threads,
             checkpoint=options.checkpoint,
+            reading=ReadingOptions(
+                box=options.box,
+                length_unit=options.length_unit,
+                h=options.h,
+                omega_m=options.omega_m,
+                omega_lambda=options.omega_lambda,
+            ),
             progress=show,
+            report=report,
         )
     print(
         f"Wrote {len(diagnostics['outputs'])} snapshots to {options.out} after {diagnostics['steps']} long steps "

@@ -2,32 +2,84 @@
 
 import dataclasses
 import json
+import os
 import zipfile
+import zlib
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from halofit_lab.io.atomic import atomic_path
+from halofit_lab.errors import InputError
+from halofit_lab.io.atomic import atomic_path, require_writable
 from halofit_lab.particles.nbody.motion import Particles
 from halofit_lab.particles.nbody.simulation import Clock
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
-def write_checkpoint(path: Path, stamp: str, particles: Particles, clock: Clock) -> None:
-    """`stamp` identifies everything that the run's result depends on."""
-    header = json.dumps({"format_version": FORMAT_VERSION, "stamp": stamp, "clock": dataclasses.asdict(clock)})
-    with atomic_path(path) as partial, partial.open("wb") as file:
-        np.savez(file, header=header, **particles._asdict())
+class Progress(NamedTuple):
+    particles: Particles
+    clock: Clock
+    outputs_done: int
 
 
-def read_checkpoint(path: Path, stamp: str) -> tuple[Particles, Clock] | None:
-    """None unless the file is whole and belongs to the same run."""
-    try:
-        with path.open("rb") as stream, np.load(stream) as file:
-            header = json.loads(str(file["header"]))
-            if (header["format_version"], header["stamp"]) != (FORMAT_VERSION, stamp):
-                return None
-            return Particles(*(file[name] for name in Particles._fields)), Clock(**header["clock"])
-    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-        return None
+class Checkpoint:
+    """One run's checkpoint file. `stamp` identifies all that the run depends on, and `snapshots` are its outputs."""
+
+    def __init__(self, path: Path, stamp: str, snapshots: Sequence[Path]) -> None:
+        self._path, self._stamp, self._snapshots = path, stamp, snapshots
+        self._checksums: list[int] = []  # Of the outputs so far, which another run could replace meanwhile.
+
+    def write(self, progress: Progress) -> None:
+        self._checksums += map(_checksum, self._snapshots[len(self._checksums) : progress.outputs_done])
+        header = {
+            "format_version": FORMAT_VERSION,
+            "stamp": self._stamp,
+            "clock": dataclasses.asdict(progress.clock),
+            "snapshots": self._checksums,
+        }
+        with atomic_path(self._path) as partial, partial.open("wb") as file:
+            np.savez(file, header=json.dumps(header), **progress.particles._asdict())
+
+    def read(self) -> Progress | None:
+        """None unless the file is whole, belongs to this run, and finds the snapshots as it left them."""
+        try:
+            with self._path.open("rb") as stream, np.load(stream) as file:
+                header = json.loads(str(file["header"]))
+                if (header["format_version"], header["stamp"]) != (FORMAT_VERSION, self._stamp):
+                    return None
+                checksums = list(map(_checksum, self._snapshots[: len(header["snapshots"])]))
+                if checksums != header["snapshots"]:
+                    return None
+                state = Particles(*(file[name] for name in Particles._fields)), Clock(**header["clock"])
+        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+            return None
+        self._checksums = checksums
+        return Progress(*state, len(checksums))
+
+
+def require_free_for_checkpoint(path: Path) -> None:
+    """A checkpoint is overwritten and in the end deleted, so its place must hold nothing else."""
+    require_writable(path.parent, f"the checkpoint {path}")
+    if os.path.lexists(path) and not (path.is_file() and _is_checkpoint_or_empty(path)):
+        raise InputError(
+            f"{path} is not a checkpoint of halofit-lab, and would be overwritten. Give --checkpoint a new file name."
+        )
+
+
+def _is_checkpoint_or_empty(path: Path) -> bool:
+    """Told from the start of the header, so that one of any version is known, even if it is cut short."""
+    with path.open("rb") as stream:
+        start = stream.read(1024)
+    text = start.replace(b"\0", b"")  # NumPy stores text as UTF-32.
+    return not start or (start[30:40] == b"header.npy" and b'{"format_version": ' in text and b', "stamp": ' in text)
+
+
+def _checksum(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as stream:
+        while chunk := stream.read(2**22):
+            checksum = zlib.crc32(chunk, checksum)
+    return checksum

@@ -43,4 +43,8 @@ def unfinished_folder(snapshots: Path, ics: Path, recipe: object) -> Iterator[Pa
 
 def log_progress(a: float, done: float) -> None:
     """The workflow reads the last such line of a job's log to tell the time left."""
-    print(f"a = {a:.4g}, {done:.1%} done", file=sys.stderr, flush=True)
+    log_line(f"a = {a:.4g}, {done:.1%} done")
+
+
+def log_line(line: str) -> None:
+    print(line, file=sys.stderr, flush=True)

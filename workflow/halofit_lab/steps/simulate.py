@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from halofit_lab.engines.snapshot_series import log_progress, unfinished_folder
+from halofit_lab.engines.snapshot_series import log_line, log_progress, unfinished_folder
 from halofit_lab.engines.treepm import evolve
 from halofit_lab.io.atomic import copy_file
 
@@ -19,5 +19,14 @@ def main(
     threads: int,
 ) -> None:
     with unfinished_folder(snapshots, ics, [outputs, softening, accuracy, fingerprint]) as folder:
-        evolve(ics, outputs, folder, softening=softening, accuracy=accuracy, threads=threads, progress=log_progress)
+        evolve(
+            ics,
+            outputs,
+            folder,
+            softening=softening,
+            accuracy=accuracy,
+            threads=threads,
+            progress=log_progress,
+            report=log_line,
+        )
     copy_file(snapshots / "diagnostics.json", simulation)
