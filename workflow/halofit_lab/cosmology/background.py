@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from halofit_lab.arrays import FloatArray
+from halofit_lab.arrays import FloatArray, Real
 from halofit_lab.cosmology.growth import growing_mode
 
 
@@ -65,19 +65,14 @@ class Cosmology:
         with np.errstate(invalid="ignore"):
             return bool(np.all(self.expansion_rate(np.geomspace(min(1e-4, a / 1e3), a, 2000)) > 0))
 
+    def densities_at(self, a: Real) -> tuple[Real, Real]:
+        """Omega_m(a) = Omega_m / (a^3 E^2), and the same for dark energy. The first is negative where E^2 is."""
+        matter, dark_energy = self.omega_m / (a * a * a), self._dark_energy(a)
+        total = matter + self.omega_curvature / (a * a) + dark_energy
+        return matter / total, dark_energy / total
+
     def omega_m_at(self, a: ArrayLike) -> FloatArray:
-        """Omega_m(a) = Omega_m / (a^3 E^2)."""
-        return self.omega_m / (np.asarray(a, dtype=float) ** 3 * self.expansion_rate(a) ** 2)
-
-    def omega_lambda_at(self, a: ArrayLike) -> FloatArray:
-        """The density of dark energy over the critical density at `a`."""
-        return self._dark_energy(np.asarray(a, dtype=float)) / self.expansion_rate(a) ** 2
-
-    def densities_at(self, a: float) -> tuple[float, float]:
-        """(Omega_m, Omega_Lambda) as plain floats, for speed. Omega_m is not positive if `a` is never reached."""
-        matter, dark_energy = self.omega_m / a**3, float(self._dark_energy(a))
-        total = matter + self.omega_curvature / a**2 + dark_energy
-        return (matter / total, dark_energy / total) if total else (0.0, 0.0)
+        return self.densities_at(np.asarray(a, dtype=float))[0]
 
     def growth(self, a: ArrayLike) -> FloatArray:
         """The linear growth factor D of cold matter, Smith et al. (2003) eq. 6. Without neutrinos, D -> a early on."""
@@ -87,7 +82,7 @@ class Cosmology:
         """f = dln D / dln a."""
         return growing_mode(self, a)[1]
 
-    def _dark_energy(self, a: FloatArray | float) -> FloatArray | float:
+    def _dark_energy(self, a: Real) -> Real | float:
         """rho_de(a) / rho_crit,0 = Omega_de a^(-3 (1 + w0 + wa)) exp(-3 wa (1 - a))."""
         if self.w0 == -1 and self.wa == 0:
             return self.omega_lambda
