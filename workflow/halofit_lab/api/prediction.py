@@ -2,7 +2,9 @@
 
 import math
 import os
+import re
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
 from pathlib import Path
@@ -18,8 +20,11 @@ from halofit_lab.errors import HalofitWarning, InputError
 from halofit_lab.io.coefficients import read_calibration
 from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.catalogue import MODEL_CHOICES, PUBLISHED, SHIPPED
+from halofit_lab.models.table_checks import growth_doubts
 from halofit_lab.models.tabulated_halofit import predict
 
+# How astropy, unyt and people write our two units, without spaces, brackets, signs of power and astropy's "little".
+_SPELLINGS = {"h/Mpc": {"h/Mpc", "hMpc-1"}, "(Mpc/h)^3": {"Mpc/h3", "Mpc3/h3", "Mpc3h-3", "h-3Mpc3"}}
 _REQUIRED: Any = None  # Leaving `model` out gets a message that says how to choose, which Python's own would not.
 
 
@@ -37,14 +42,16 @@ def halofit(
     k: wavenumbers in h/Mpc, in any order, reaching about 6 k_sigma.
     p_linear: linear power in (Mpc/h)^3 at redshift `z`, shaped (n_k,) or (n_z, n_k).
     model: "refit1", "takahashi12", "smith03", or the path of a coefficients.json. It is required.
-        refit1 is calibrated to k = 9.6 h/Mpc, and extrapolates beyond that without a warning.
+        refit1 is calibrated to k = 9.6 h/Mpc, and extrapolates beyond that without a warning. A file warns of any
+        k beyond the data of its fit.
     omega_m, omega_lambda: today's densities; flat by default.
     z: the redshift that `p_linear` is already at, or one per row. It sets Omega(z), and rescales nothing.
 
     Raises InputError for unusable input, such as a table that is too short. Warns with HalofitWarning outside the
-    model's calibration, and for a spectrum with no nonlinear scale, which comes back linear.
+    model's calibration, for doubtful input, and for a spectrum with no nonlinear scale, which comes back linear.
     """
     calibration = load_model(model)
+    unit_doubts = [*_unit_doubts("k", k, "h/Mpc"), *_unit_doubts("p_linear", p_linear, "(Mpc/h)^3")]
     k, p_linear, z = _numbers("k", k), _numbers("p_linear", p_linear), _numbers("z", z)
     if k.ndim != 1 or len(k) < 2 or p_linear.ndim not in (1, 2) or p_linear.shape[-1] != len(k):
         raise InputError(
@@ -55,19 +62,24 @@ def halofit(
     if z.ndim > 1 or z.size != len(rows):
         raise InputError(f"z has shape {z.shape}, but p_linear has {len(rows)} row(s). Give one z per row.")
 
+    # A table must reach far beyond k_sigma, so nearly every call of a shipped model would warn.
+    check_k = model not in SHIPPED
     order = k.argsort(kind="stable") if np.count_nonzero(k[1:] < k[:-1]) else slice(None)
-    result = np.empty(rows.shape)
+    result, doubts = np.empty(rows.shape), unit_doubts.copy()
     for index, redshift in enumerate(z.ravel().tolist()):
         cosmology = checked_cosmology(redshift, omega_m=omega_m, omega_lambda=omega_lambda)
         where = f"p_linear[{index}] (z = {redshift:g}): " if p_linear.ndim == 2 else ""
         try:
             spectrum = Tabulated(k[order], rows[index, order])
-            prediction = predict(spectrum, cosmology, redshift, calibration, check_k=False)
+            prediction = predict(spectrum, cosmology, redshift, calibration, check_k=check_k)
         except InputError as error:
-            raise InputError(f"{where}{error}") from None
+            raise InputError(" ".join([f"{where}{error}", *unit_doubts])) from None
         result[index, order] = prediction.power
-        for message in prediction.warnings:
-            warnings.warn(where + message, HalofitWarning, stacklevel=2)
+        doubts += [where + doubt for doubt in prediction.warnings]
+    if len(rows) > 1:
+        doubts += growth_doubts(z, k, rows)
+    for doubt in doubts:
+        warnings.warn(doubt, HalofitWarning, stacklevel=2)
     return result.reshape(p_linear.shape)
 
 
@@ -101,11 +113,10 @@ def checked_cosmology(z: float, *, omega_m: float, omega_lambda: float | None) -
     omega_m = _number("omega_m", omega_m, 0, 10)
     omega_lambda = 1 - omega_m if omega_lambda is None else _number("omega_lambda", omega_lambda, -10, 10)
     cosmology = Cosmology(omega_m, omega_lambda)
-    if not 0 < cosmology.densities_at(1 / (1 + _number("z", z, -1, 1e6)))[0] < math.inf:
-        raise InputError(
-            f"a universe with omega_m = {omega_m:g} and omega_lambda = {omega_lambda:g} never has z = {z:g}."
-        )
-    return cosmology
+    with suppress(ZeroDivisionError):
+        if 0 < cosmology.densities_at(1 / (1 + _number("z", z, -1, 1e6)))[0] < math.inf:
+            return cosmology
+    raise InputError(f"a universe with omega_m = {omega_m:g} and omega_lambda = {omega_lambda:g} never has z = {z:g}.")
 
 
 def _number(name: str, value: float, low: float, high: float) -> float:
@@ -115,6 +126,19 @@ def _number(name: str, value: float, low: float, high: float) -> float:
     except (TypeError, ValueError):
         pass
     raise InputError(f"{name} is {value!r}. It must be one number between {low:g} and {high:g}.")
+
+
+def _unit_doubts(name: str, values: object, expected: str) -> list[str]:
+    """NumPy silently drops the unit of an astropy, pint or unyt quantity, and of those in a list."""
+    if isinstance(values, list | tuple) and values:
+        return _unit_doubts(name, values[0], expected)
+    unit = getattr(values, "unit", None) or getattr(values, "units", None)
+    if unit is None or re.sub(r"little|[\s*^()]", "", str(unit)) in {"", "dimensionless", *_SPELLINGS[expected]}:
+        return []
+    return [
+        f"{name} has the unit {unit}, but its numbers are read as {expected}. Convert it, and pass plain numbers: "
+        "divide k in 1/Mpc by h, and multiply P in Mpc^3 by h^3."
+    ]
 
 
 def _numbers(name: str, values: ArrayLike) -> FloatArray:

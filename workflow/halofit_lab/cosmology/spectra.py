@@ -23,7 +23,7 @@ _MAX_LN_DELTA2 = 300.0
 
 def to_delta2(k: FloatArray, power: FloatArray) -> FloatArray:
     """Delta^2 = k^3 P / (2 pi^2), Smith et al. (2003) eq. 5."""
-    return k**3 * power / TWO_PI_SQUARED
+    return k * k * k * power / TWO_PI_SQUARED
 
 
 class LinearSpectrum(ABC):
@@ -138,6 +138,8 @@ class Tabulated(LinearSpectrum):
         return self._ln_delta2.low_slope - 3, self._ln_delta2.high_slope - 3
 
     def delta2(self, k: ArrayLike) -> FloatArray:
+        if k is self.k:  # The usual call in a chain needs no interpolation.
+            return to_delta2(self.k, self.p)
         # The cap keeps the continuation of an absurdly steep last row finite.
         return np.exp(np.minimum(self._ln_delta2(np.log(k, dtype=float)), _MAX_LN_DELTA2))
 

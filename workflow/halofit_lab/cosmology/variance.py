@@ -27,11 +27,18 @@ def _top_hat_squared(x: FloatArray) -> FloatArray:
 _LN_STEP = 0.01
 _X = np.exp(np.arange(-9, 12, _LN_STEP))  # kR
 _TOP_HAT_SQUARED = _top_hat_squared(_X)
+_CDM_SAMPLES = int(_X.searchsorted(100))  # Those beyond carry 1e-6 of the variance in spheres of 8 Mpc/h.
 
 
 def sigma(spectrum: Spectrum, radius: ArrayLike) -> FloatArray:
     """The rms density contrast in top-hat spheres of `radius`."""
     return np.sqrt(top_hat_variance(spectrum.delta2, radius))
+
+
+def sigma_8(spectrum: Spectrum) -> float:
+    """sigma(8 Mpc/h) from a fifth of the samples, for use in a chain. For CDM that changes it by about 1e-5."""
+    values = spectrum.delta2(_X[:_CDM_SAMPLES:3] / 8)
+    return math.sqrt(3 * _LN_STEP * (values @ _TOP_HAT_SQUARED[:_CDM_SAMPLES:3] + _sum_below(values)))
 
 
 def top_hat_variance(delta2: Callable[[ArrayLike], FloatArray], radius: ArrayLike) -> FloatArray:

@@ -1,16 +1,19 @@
 """A set of coefficients together with the range of spectra and cosmologies that it was fitted to."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 
+import numpy as np
+
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum
-from halofit_lab.cosmology.variance import sigma
+from halofit_lab.cosmology.variance import sigma_8
 from halofit_lab.models.coefficients import Coefficients
-from halofit_lab.models.nonlinear_scale import NonlinearScale
+from halofit_lab.models.halofit import HalofitInputs
 
-_SLACK = 0.02  # Beyond the edge of a range, before it is worth a warning.
+Range = tuple[float, float]
+
+_ROUNDING = 5e-4  # Ranges are stated to three decimals, so a value this far outside may be the edge itself.
 
 
 @dataclass(frozen=True)
@@ -19,39 +22,54 @@ class Calibration:
 
     name: str
     coefficients: Coefficients
-    n_eff: tuple[float, float] = (-2.6, 0.0)
-    curvature: tuple[float, float] = (0.0, 0.44)
-    omega_m: tuple[float, float] = (0.2, 1.0)
-    omega_curvature: tuple[float, float] = (0.0, 0.8)
+    n_eff: Range = (-2.6, 0.0)
+    curvature: Range = (0.0, 0.44)
+    omega_m: Range = (0.2, 1.0)
+    omega_curvature: Range = (0.0, 0.8)
     # Only a calibration on LCDM states these.
-    omega_m_today: tuple[float, float] | None = None
-    sigma_8_today: tuple[float, float] | None = None
-    z: tuple[float, float] | None = None
-    k: tuple[float, float] = (0.0, inf)
+    omega_m_today: Range | None = None
+    sigma_8_today: Range | None = None
+    z: Range | None = None
+    # A fit states these. Power laws have no unit of length, so they set only the second.
+    k: Range = (0.0, inf)  # h/Mpc.
+    k_over_k_sigma: Range = (0.0, inf)
 
-    def doubts(self, scale: NonlinearScale, cosmology: Cosmology, z: float) -> list[str]:
+    def input_doubts(self, inputs: HalofitInputs) -> list[str]:
         """One sentence for each range that is left. They omit the value, so that a sampler warns only once."""
-        omega_m, omega_lambda = cosmology.densities_at(1 / (1 + z))
-        checks = (
-            ("n_eff", scale.n_eff, self.n_eff),
-            ("C", scale.curvature, self.curvature),
+        omega_m, omega_lambda = float(inputs.omega_m), float(inputs.omega_lambda)
+        return self._outside(
+            ("n_eff", float(inputs.n_eff), self.n_eff),
+            ("C", float(inputs.curvature), self.curvature),
             ("Omega_m(z)", omega_m, self.omega_m),
             ("Omega_Lambda(z)", omega_lambda, (0.0, 0.8)),
             ("Omega_k(z)", 1 - omega_m - omega_lambda, self.omega_curvature),
         )
-        return self._outside(checks)
 
     def cosmology_doubts(self, spectrum: LinearSpectrum, cosmology: Cosmology, z: float) -> list[str]:
-        """As `doubts`, for a linear `spectrum` at redshift `z`."""
-        checks = [("z", z, self.z), ("Omega_m today", cosmology.omega_m, self.omega_m_today)]
-        if self.sigma_8_today and cosmology.omega_m <= 1:
-            growth, today = Cosmology(cosmology.omega_m, 1 - cosmology.omega_m).growth([1 / (1 + z), 1])
-            checks.append(("sigma_8 today", float(sigma(spectrum, 8.0)) * today / growth, self.sigma_8_today))
-        return self._outside([(label, value, limits) for label, value, limits in checks if limits])
+        """As `input_doubts`, for a linear `spectrum` at redshift `z`."""
+        doubts = self._outside(("z", z, self.z), ("Omega_m today", cosmology.omega_m, self.omega_m_today))
+        if self.sigma_8_today:
+            then, today = cosmology.growth([1 / (1 + z), 1]).tolist() if z else (1, 1)
+            doubts += self._outside(("sigma_8 today", sigma_8(spectrum) * today / then, self.sigma_8_today))
+        return doubts
 
-    def _outside(self, checks: Iterable[tuple[str, float, tuple[float, float]]]) -> list[str]:
+    def k_doubts(self, inputs: HalofitInputs) -> list[str]:
+        """A sentence if any wavenumber lies beyond the data of the fit."""
+        if self.k[1] == self.k_over_k_sigma[1] == inf:
+            return []
+        limits = (
+            (inputs.k, self.k[1], "k = {:.3g} h/Mpc"),
+            (inputs.k / inputs.k_sigma, self.k_over_k_sigma[1], "k = {:.3g} k_sigma"),
+        )
+        for values, limit, words in limits:
+            if beyond := np.count_nonzero(values > limit + _ROUNDING):
+                return [f"{beyond} rows lie above {words.format(limit)}, where {self.name} is not calibrated."]
+        return []
+
+    def _outside(self, *checks: tuple[str, float, Range | None]) -> list[str]:
         return [
-            f"{label} is outside the range that {self.name} was calibrated on ({low:.3g} to {high:.3g})."
-            for label, value, (low, high) in checks
-            if not low - _SLACK <= value <= high + _SLACK
+            f"{label} is outside the range that {self.name} was calibrated on "
+            f"({round(limits[0], 3):g} to {round(limits[1], 3):g})."
+            for label, value, limits in checks
+            if limits and not limits[0] - _ROUNDING <= value <= limits[1] + _ROUNDING
         ]

@@ -12,13 +12,7 @@ from halofit_lab.errors import InputError
 from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.models.nonlinear_scale import NonlinearScale
-
-# In units of k_sigma. At the first, the continued tail carries under 1% of the weight in C; at the second, none.
-_K_MAX_REQUIRED, _K_MAX_ADVISED = 3, 6
-# The share of sigma^2 = 1 that may come from the power law below the first row.
-_LOW_TAIL_DOUBTFUL, _LOW_TAIL_REFUSED = 0.02, 0.1
-# Linear spectra steepen with k, so C >= 0. Nonlinear ones flatten at k_sigma.
-_NONLINEAR_CURVATURE = -0.02
+from halofit_lab.models.table_checks import scale_doubts, table_doubts
 
 
 class Prediction(NamedTuple):
@@ -45,17 +39,14 @@ def predict(
     k, p_linear = (spectrum.k, spectrum.p) if k is None else (k, spectrum.power(k))
     coefficients = model.coefficients
     inputs = halofit_inputs(k, spectrum, cosmology, 1 / (1 + z), wiggles=bool(coefficients.wiggle_damping))
-    doubts = model.cosmology_doubts(spectrum, cosmology, z)
-    if check_k and (beyond := np.count_nonzero(k > model.k[1])):
-        doubts.append(f"{beyond} rows lie above k = {model.k[1]:.3g} h/Mpc, where {model.name} is not calibrated.")
+    doubts = table_doubts(spectrum) + model.cosmology_doubts(spectrum, cosmology, z)
     scale = NonlinearScale(float(inputs.k_sigma), float(inputs.n_eff), float(inputs.curvature))
     if math.isnan(scale.k_sigma):
         linear = "no nonlinear scale: sigma(R) stays below 1, so the result is linear."
         return Prediction(k, p_linear, p_linear, None, [linear, *doubts])
-    warnings = _check_coverage(spectrum, scale.k_sigma)
-    if scale.curvature < _NONLINEAR_CURVATURE:
-        warnings.append("the spectrum looks nonlinear already: it flattens at k_sigma (C < 0). Give linear power.")
-    warnings += model.doubts(scale, cosmology, z) + doubts
+    doubts = scale_doubts(spectrum, scale) + model.input_doubts(inputs) + doubts
+    if check_k:
+        doubts += model.k_doubts(inputs)
 
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
@@ -67,7 +58,7 @@ def predict(
             f"{model.name} has no finite result for n_eff = {scale.n_eff:.3g}, C = {scale.curvature:.3g} and "
             f"Omega_m(z) = {inputs.omega_m:.3g}, far outside its calibration. Check the table and the densities."
         )
-    return Prediction(k, p_linear, power, scale, warnings)
+    return Prediction(k, p_linear, power, scale, doubts)
 
 
 def shape_warnings(spectrum: Tabulated) -> list[str]:
@@ -87,21 +78,3 @@ def shape_warnings(spectrum: Tabulated) -> list[str]:
     if spiky.any():
         warnings.append(f"P jumps near k = {spectrum.k[(jump * spiky).argmax() + 1]:g} h/Mpc. Check the rows there.")
     return warnings
-
-
-def _check_coverage(spectrum: Tabulated, k_sigma: float) -> list[str]:
-    k_min, k_max = spectrum.k_range
-    if k_max < _K_MAX_REQUIRED * k_sigma:
-        raise InputError(
-            f"the table is too short: it ends at k = {k_max:.3g} h/Mpc, and its power-law tail puts k_sigma near "
-            f"{k_sigma:.3g}. Extend it to k_max = {_K_MAX_ADVISED * k_sigma:.3g} h/Mpc ({_K_MAX_ADVISED} k_sigma)."
-        )
-    low_tail = k_min**3 * float(spectrum.p[0]) / TWO_PI_SQUARED / max(3 + spectrum.end_slopes[0], 1e-9)
-    if low_tail > _LOW_TAIL_REFUSED:
-        raise InputError(
-            f"the table is too short: it starts at k = {k_min:.3g} h/Mpc, and {min(low_tail, 1):.0%} of the variance "
-            f"at k_sigma = {k_sigma:.3g} lies below that. Start it at k = {min(k_min / 10, k_sigma / 100):.1g} or less."
-        )
-    if low_tail > _LOW_TAIL_DOUBTFUL:
-        return [f"over {_LOW_TAIL_DOUBTFUL:.0%} of the variance is extrapolated below the first row. Start at lower k."]
-    return []

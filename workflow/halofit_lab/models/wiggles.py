@@ -22,6 +22,7 @@ def _smoothing_kernel() -> FloatArray:
 
 
 _K, _KERNEL = np.exp(_LN_K), _smoothing_kernel()
+_INVERSE_K2 = _K**-2
 _INNER = slice(len(_KERNEL) // 2, -(len(_KERNEL) // 2))
 
 
@@ -35,7 +36,7 @@ def wiggles_at(k: ArrayLike, spectrum: LinearSpectrum) -> Wiggles:
     delta2 = spectrum.delta2(_K)
     ln_delta2 = np.log(delta2)
     wiggle = ln_delta2[_INNER] - np.convolve(ln_delta2, _KERNEL, "valid")
-    displacement_variance = _LN_STEP / 3 * (delta2 @ _K**-2)
+    displacement_variance = _LN_STEP / 3 * (delta2 @ _INVERSE_K2)
     return Wiggles(np.interp(np.log(k), _LN_K[_INNER], wiggle, left=0, right=0), np.square(k) * displacement_variance)
 
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from halofit_lab.analysis.paper.fit.optimise import fit_coefficients
-from halofit_lab.analysis.paper.fit.selection import passes_cuts
+from halofit_lab.analysis.paper.fit.selection import fitted_ranges, passes_cuts
 from halofit_lab.analysis.scores import rms_of_models
 from halofit_lab.io.coefficients import write_coefficients
 from halofit_lab.io.frames import read_frame
@@ -28,5 +28,5 @@ def main(*, points: Path, out: Path) -> None:
         "error_scale": fit.error_scale,
     }
     if len(used):
-        record["calibrated"] = {name: [used[name].min(), used[name].max()] for name in ("n_eff", "curvature")}
+        record["calibrated"] = fitted_ranges(used)
     write_coefficients(out, fit.coefficients, record)

@@ -15,6 +15,7 @@ Cuts = Mapping[str, pd.Series | BoolArray]  # For each reason, the rows that it 
 
 SYSTEMATIC_ERROR = 0.05  # Of one bin of the estimator's width, however many modes it has.
 COMPARED_ONLY = "compared only"
+_POWER_LAW_CURVATURE = 1e-3  # Zero, but for the rounding of a table.
 
 # The ranges that Smith et al. (2003) fitted: Delta^2_L(k_L) for each n at low density, and the least k for CDM.
 _LOW_DENSITY_WINDOWS = {-2.0: (4.0, 15.0), -1.5: (0.3, 15.0), -1.0: (0.3, 20.0), 0.0: (0.3, 25.0)}
@@ -60,6 +61,16 @@ def select_theory(rows: pd.DataFrame, *, fitted: bool) -> pd.DataFrame:
 def passes_cuts(points: pd.DataFrame) -> pd.Series:
     """The rows that are fitted, or would be if their run were not only compared."""
     return points["used"] | (points["reason"] == COMPARED_ONLY)
+
+
+def fitted_ranges(used: pd.DataFrame) -> dict[str, list[float]]:
+    """What the fitted rows span, under the names that `Calibration` has."""
+    ranges = {name: [used[name].min(), used[name].max()] for name in ("n_eff", "curvature")}
+    ranges["k_over_k_sigma"] = [0.0, (used["k"] / used["k_sigma"]).max()]
+    # A power law's unit of length is arbitrary.
+    if len(physical := used["k"][used["curvature"].abs() > _POWER_LAW_CURVATURE]):
+        ranges["k"] = [0.0, physical.max()]
+    return ranges
 
 
 def _common_cuts(rows: pd.DataFrame, min_modes: int) -> dict[str, pd.Series]:

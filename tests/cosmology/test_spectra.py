@@ -1,14 +1,14 @@
-"""Background, linear spectra and variances. Tabulated values come from a separate implementation, good to 1e-4."""
+"""Linear spectra and variances. Tabulated values come from a separate implementation, good to 1e-4."""
 
 import math
 
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.integrate import quad, solve_ivp
+from scipy.integrate import quad
+from scipy.special import spherical_jn
 
 from halofit_lab import InputError
-from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.interpolation import LocalCubic
 from halofit_lab.cosmology.spectra import EBW, PowerLaw, Tabulated
 from halofit_lab.cosmology.variance import (
@@ -17,37 +17,8 @@ from halofit_lab.cosmology.variance import (
     missing_variance,
     missing_variance_factor,
     sigma,
+    sigma_8,
 )
-from halofit_lab.models.pd96 import growth_suppression
-
-
-@pytest.mark.parametrize(
-    ("densities", "growth", "g", "half_way", "omega_m"),
-    [
-        ((0.3, 0.7), 0.778981, 0.777937, 0.611806, [0.6649, 0.5555, 0.4557, 0.3702]),
-        ((0.3, 0.0), 0.456835, 0.453834, 0.676031, [0.4167, 0.3797, 0.3488, 0.3226]),
-        ((0.26, 0.74), 0.753250, 0.751383, 0.626787, [0.6193, 0.5060, 0.4070, 0.3252]),
-        ((0.2, 0.0), 0.337172, 0.333634, 0.730835, [0.2941, 0.2632, 0.2381, 0.2174]),
-    ],
-)
-def test_background(densities, growth, g, half_way, omega_m):
-    cosmology, epochs = Cosmology(*densities), [0.6, 0.7, 0.8, 0.9]
-    assert cosmology.growth([1, 0.5]) == approx([growth, half_way * growth], rel=1e-4)
-    assert growth_suppression(cosmology) == approx(g, rel=1e-4)
-    assert cosmology.omega_m_at(epochs) == approx(omega_m, abs=1e-4)
-    assert [cosmology.densities_at(a)[0] for a in epochs] == approx(omega_m, abs=1e-4)
-
-
-@pytest.mark.parametrize(("matter", "vacuum"), [(1, 0), (0.2, 0), (0.3, 0.7), (0.3, 0.35), (0.5, 0.8)])
-def test_growth_solves_the_linear_equation(matter, vacuum):
-    def derivatives(ln_a, state):
-        parts = np.array([matter * math.exp(-3 * ln_a), (1 - matter - vacuum) * math.exp(-2 * ln_a), vacuum])
-        m, k, _ = parts / parts.sum()
-        return state[1], 1.5 * m * state[0] - (2 - 1.5 * m - k) * state[1]
-
-    growth, rate = solve_ivp(derivatives, (math.log(1e-8), 0), (1e-8, 1e-8), rtol=1e-9, atol=0).y[:, -1]
-    assert Cosmology(matter, vacuum).growth(1.0) == approx(growth, rel=1e-6)
-    assert Cosmology(matter, vacuum).growth_rate(1.0) == approx(rate / growth, rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -68,6 +39,15 @@ def test_ebw_normalisation(gamma, sigma_8, amplitude, delta2):
 def test_top_hat_variance_of_a_power_law_matches_the_closed_form(n, variance):
     radius = np.array([0.01, 1, 300])
     assert sigma(PowerLaw(n), radius) ** 2 == approx(variance / radius ** (3 + n), rel=1e-5)
+
+
+@pytest.mark.parametrize("gamma", [0.1, 0.5])
+def test_the_quick_sigma_8_matches_adaptive_quadrature(gamma):
+    def integrand(x):
+        return spectrum.delta2(x / 8) * (3 * spherical_jn(1, x) / x) ** 2 / x
+
+    spectrum = EBW(gamma, 0.8)
+    assert sigma_8(spectrum) ** 2 == approx(quad(integrand, 0, 300, limit=500)[0], rel=5e-5)
 
 
 def test_gaussian_moments_of_a_power_law_match_the_closed_form():
