@@ -1,25 +1,38 @@
 """The linear spectrum that a config entry asks for."""
 
-import warnings
+import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum, Tabulated
-from halofit_lab.cosmology.variance import sigma
 from halofit_lab.errors import InputError
+from halofit_lab.io.config_errors import as_config_keys, as_warnings
 from halofit_lab.io.run_json import run_from_description, spectrum_from_description
+from halofit_lab.io.tables.amplitude import amplitude_warnings, growth_since, implausible_sigma_8, sigma_8
 from halofit_lab.io.tables.linear_table import read_linear_table
+from halofit_lab.io.tables.stated_cosmology import cosmology_conflicts
+from halofit_lab.models.tabulated_halofit import shape_warnings
 from halofit_lab.particles.run import Run
+
+Entry = Mapping[str, Any]  # Part of a config, which its schema has checked.
 
 _TABLE_OPTIONS = ("columns", "log", "delta2", "k_unit", "h", "z")
 
 
-def spectrum_from_entry(entry: Mapping[str, Any], cosmology: Cosmology, box: float | None) -> LinearSpectrum:
-    """The spectrum at a = 1 for an entry that follows spectrum.schema.yaml."""
+class SpectrumToday(NamedTuple):
+    spectrum: LinearSpectrum  # At a = 1.
+    notes: list[str]  # For the user: how a table was read, then any warnings.
+
+
+def read_spectrum_entry(entry: Entry, cosmology: Cosmology, box: float | None) -> SpectrumToday:
+    """`entry` follows spectrum.schema.yaml. `box`, in Mpc/h, is needed for a power law."""
+    found = implausible_sigma_8(entry["sigma_8"]) if "sigma_8" in entry else None
+    doubts = as_warnings([f"`sigma_8` is {found}. Check it."] if found else [])
     if "table" in entry and set(entry) <= {"table", "sigma_8", *_TABLE_OPTIONS}:
-        return _from_table(entry, cosmology)
+        spectrum, notes = _from_table(entry, cosmology)
+        return SpectrumToday(spectrum, notes + doubts)
     if set(entry) not in ({"n", "delta2_kb"}, {"gamma", "sigma_8"}):
         raise InputError(
             f"the linear spectrum has {', '.join(entry) or 'no keys'}. "
@@ -27,10 +40,20 @@ def spectrum_from_entry(entry: Mapping[str, Any], cosmology: Cosmology, box: flo
         )
     if "n" in entry and box is None:
         raise InputError("a power law's amplitude is given at the box wavenumber. Add box.")
-    return spectrum_from_description(entry, box or 0.0)
+    return SpectrumToday(spectrum_from_description(entry, box or 0.0), doubts)
 
 
-def run_from_config(description: Mapping[str, Any]) -> Run:
+def spectrum_from_entry(entry: Entry, cosmology: Cosmology, box: float | None) -> LinearSpectrum:
+    return read_spectrum_entry(entry, cosmology, box).spectrum
+
+
+def spectrum_notes(key: str, description: Entry) -> list[str]:
+    """What the user should know about the spectrum of the run at `key` in the config."""
+    today = read_spectrum_entry(description["spectrum"], Cosmology.from_settings(description), description["box"])
+    return [f"{key}: {note}" for note in today.notes]
+
+
+def run_from_config(description: Entry) -> Run:
     """As `run_from_description`, where the spectrum is a config entry, which may name a user's table."""
     cosmology = Cosmology.from_settings(description)
     spectrum = spectrum_from_entry(description["spectrum"], cosmology, description["box"])
@@ -39,12 +62,21 @@ def run_from_config(description: Mapping[str, Any]) -> Run:
     return run_from_description(description)
 
 
-def _from_table(entry: Mapping[str, Any], cosmology: Cosmology) -> Tabulated:
-    table = read_linear_table(Path(entry["table"]), **{key: entry[key] for key in _TABLE_OPTIONS if key in entry})
-    for warning in table.warnings:
-        warnings.warn(warning, stacklevel=2)
+def _from_table(entry: Entry, cosmology: Cosmology) -> SpectrumToday:
+    path = Path(entry["table"])
+    table = read_linear_table(path, **{key: entry[key] for key in _TABLE_OPTIONS if key in entry})
+    warnings = [*table.warnings, *cosmology_conflicts(table.header, cosmology), *shape_warnings(table.spectrum)]
+    as_read = sigma_8(table.spectrum)
     if "sigma_8" in entry:
-        growth = entry["sigma_8"] / float(sigma(table.spectrum, 8.0))
+        growth = entry["sigma_8"] / as_read if as_read else math.inf
+        amplitude = f"sigma_8 = {as_read:.4g}, rescaled to {entry['sigma_8']:g} today"
+        if "z" in entry and not table.z_picked_rows:
+            warnings.append("--z is not used, because `sigma_8` sets the table's amplitude. Remove one of them.")
     else:
-        growth = float(cosmology.growth(1.0) / cosmology.growth(1 / (1 + (table.z or 0))))
-    return Tabulated(table.spectrum.k, table.spectrum.p * growth**2)
+        growth = growth_since(table.z, cosmology)
+        if math.isnan(growth):
+            raise InputError(f"{path} is read at z = {table.z:g}, which this universe never has. Give --z.")
+        amplitude = f"z = {table.z:g} ({table.z_origin}), sigma_8 = {as_read * growth:.4g} today"
+        warnings += [*table.z_warnings, *amplitude_warnings(table.spectrum, table.z, cosmology)]
+    reading = f"linear table {path}: " + as_config_keys(f"read {table.reading}; {amplitude}.")
+    return SpectrumToday(table.spectrum.scaled(growth * growth), [reading, *as_warnings(warnings)])

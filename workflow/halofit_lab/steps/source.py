@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from halofit_lab.analysis.paper.sources.rows import snapshot_power, source_rows, table_power
+from halofit_lab.analysis.paper.sources.power import snapshot_power, table_power
+from halofit_lab.analysis.paper.sources.rows import source_rows
 from halofit_lab.io.config_errors import about_key
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame

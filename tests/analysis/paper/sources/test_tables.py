@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 import halofit_lab
-from halofit_lab.analysis.paper.sources.rows import check_source, source_rows, table_power
+from halofit_lab.analysis.paper.sources.power import table_power
+from halofit_lab.analysis.paper.sources.rows import check_source, source_rows
 from halofit_lab.errors import InputError
 from halofit_lab.io.coefficients import read_coefficients, write_coefficients
 from halofit_lab.io.tables.measured_table import MAX_LINES, read_measured_table

@@ -8,15 +8,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from halofit_lab.arrays import BoolArray, FloatArray
+from halofit_lab.arrays import BoolArray
 from halofit_lab.cosmology.spectra import K_LIMITS, POWER_LIMITS, TWO_PI_SQUARED
 from halofit_lab.errors import InputError
 from halofit_lab.io.tables.measured_columns import find_columns
-from halofit_lab.io.tables.nbodykit_json import nbodykit_table
+from halofit_lab.io.tables.mode_counts import counts_half_the_modes
+from halofit_lab.io.tables.spectrum_file import read_spectrum_file
+from halofit_lab.io.tables.stated_redshift import nearest_redshifts, stated_redshift
+from halofit_lab.io.tables.stated_units import WITHOUT_H, choose_k_unit
 from halofit_lab.io.tables.table import Table
-from halofit_lab.io.tables.text_columns import stated_redshifts, stated_unit, units_in_comments
-from halofit_lab.io.tables.text_table import read_table
-from halofit_lab.io.text import read_text
+from halofit_lab.io.tables.text_cells import parse_number
 
 MAX_LINES = 200_000
 MAX_BYTES = 2**25
@@ -28,8 +29,13 @@ Z_TOLERANCE = 0.005  # Enough for a redshift typed to two decimals.
 class MeasuredTable:
     rows: pd.DataFrame  # z, k and power, and any of modes, shot_noise and reliable; in Mpc/h, sorted by z and k.
     skipped: dict[str, int]  # Reason -> the number of the file's rows that are not in `rows`.
-    shot_noise: str | None  # "included" or "subtracted", if the header says.
+    shot_noise: str | None  # "included", "subtracted" or "usually subtracted", if the file shows it.
+    has_zero_noise: bool  # Whether it gives the shot noise as 0, which means that none was recorded.
+    box: float | None  # In Mpc/h, if the file states it.
+    omega_m: float | None  # If the file has the total mass.
+    header: tuple[str, ...]
     reading: str  # How the file was understood, for the user to check.
+    warnings: tuple[str, ...]
 
 
 def read_measured_table(
@@ -39,51 +45,104 @@ def read_measured_table(
     z: Sequence[float] | None = None,
     k_unit: str | None = None,
     h: float | None = None,
+    box: float | None = None,
 ) -> MeasuredTable:
     """Power that is negative or not a number is kept, for the fit table to count and drop."""
-    text = read_text(path, MAX_BYTES, legacy=True)
-    table = nbodykit_table(path, text) if text.lstrip()[:1] == "{" else read_table(path, max_lines=MAX_LINES)
+    table = read_spectrum_file(path, max_lines=MAX_LINES, max_bytes=MAX_BYTES, box=box)
     found = find_columns(table, columns or {})
+    notes = [f"it is {table.measured_format}"] * bool(table.measured_format) + list(table.notes)
+    warnings = list(table.warnings)
+    rows, skipped = _wanted_rows(table, found, z, warnings)
+    has_zero_noise = "shot_noise" in rows and not rows["shot_noise"].any()
+    rows = _in_our_conventions(rows.drop(columns=["shot_noise"] * has_zero_noise), notes)
+
+    if k_unit is None and _setting(table, "units") == "file units":
+        raise InputError(
+            f"{path} is in the snapshot's own units, which are unknown. Measure it again with its unit of length, "
+            "or give `k_unit` if that is Mpc/h or Mpc."
+        )
+    with_units = [found[name] for name in ("k", "power", "delta2", "shot_noise") if name in found]
+    unit = choose_k_unit(table, with_units, k_unit, "--k-unit", has_h=h is not None)
+    warnings += unit.warnings
+    scale, conversion = 1.0, ""  # From the file's lengths to Mpc/h.
+    if unit.unit == WITHOUT_H:
+        if h is None:
+            raise InputError(f"{path} has k in 1/Mpc. Give the source's `h`, to convert it.")
+        scale, conversion = h, f" with h = {h:g}"
+        rows["k"] /= h
+        rows[rows.columns.intersection(["power", "shot_noise"])] *= h**3
+    elif h is not None:
+        remedy = "If it is in 1/Mpc, add `k_unit: 1/Mpc`; if not, remove `h`."
+        warnings.append(f"`h` is not used, because k is read in h/Mpc. {remedy}")
+
+    redshifts = rows["z"].unique()
+    epochs = f"z = {redshifts[0]:g}" if len(redshifts) == 1 else f"{len(redshifts)} redshifts"
+    places = ", ".join(f"{name} in column {index + 1}" for name, index in found.items())
+    stated_box, density = (parse_number(_setting(table, key) or "") for key in ("box", "mass_density"))
+    return MeasuredTable(
+        rows=rows,
+        skipped=skipped,
+        shot_noise=_stated_shot_noise(table),
+        has_zero_noise=has_zero_noise,
+        box=stated_box and stated_box * scale,
+        omega_m=density and density / scale**2,
+        header=table.header,
+        reading="; ".join(
+            [f"{len(rows)} rows at {epochs}: {places}", f"k in {unit.unit} ({unit.origin}){conversion}", *notes]
+        ),
+        warnings=tuple(warnings),
+    )
+
+
+def _wanted_rows(
+    table: Table, found: Mapping[str, int], z: Sequence[float] | None, warnings: list[str]
+) -> tuple[pd.DataFrame, dict[str, int]]:
+    """The rows that have a wavenumber and a chosen redshift, sorted; and the counts of the others."""
     rows = pd.DataFrame({quantity: table.column(index + 1) for quantity, index in found.items()})
-    rows["z"] = rows["z"] if "z" in rows else _single_redshift(table, z)
+    if "z" not in found:
+        rows["z"] = _single_redshift(table, found.get("power", found.get("delta2", 0)), z, warnings)
     has_k = _check_values(table, rows)
-    wanted = _at_redshifts(path, rows["z"].to_numpy(), z)
+    wanted = _at_redshifts(table, found["z"], z) if "z" in found else np.ones(len(rows), bool)
     skipped = {"other redshift": int(np.sum(~wanted)), "no wavenumber": int(np.sum(wanted & ~has_k))}
     rows = rows[wanted & has_k]
     if rows.empty:
-        raise InputError(f"{path} has no row with a positive k. Check `columns`.")
+        raise InputError(f"{table.path} has no row with a positive k. Check `columns`.")
     if (repeated := rows.duplicated(["z", "k"])).any():
         raise InputError(
             f"{table.where(repeated.idxmax())}: k = {rows['k'][repeated.idxmax()]:g} is repeated. Give each k once "
             "per redshift, and name the redshift's column in `columns` if the table stacks several."
         )
+    return rows.sort_values(["z", "k"], ignore_index=True), {
+        reason: count for reason, count in skipped.items() if count
+    }
 
+
+def _in_our_conventions(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """With power and shot noise as P, and with k and -k counted as two modes."""
+    k_cubed = rows["k"] ** 3
     if "delta2" in rows:
-        rows["power"] = TWO_PI_SQUARED * rows.pop("delta2") / rows["k"] ** 3
+        rows["power"] = TWO_PI_SQUARED * rows.pop("delta2") / k_cubed
     rows["power"] = rows["power"].where(rows["power"].abs() < POWER_LIMITS[1])
-    k_unit = k_unit or _stated_k_unit(table, found)
-    if k_unit == "1/Mpc":
-        if h is None:
-            raise InputError(f"{path} has k in 1/Mpc. Give the source's `h`, to convert it.")
-        rows["k"] /= h
-        rows[rows.columns.intersection(["power", "shot_noise"])] *= h**3
-    return MeasuredTable(
-        rows=rows.sort_values(["z", "k"], ignore_index=True),
-        skipped={reason: count for reason, count in skipped.items() if count},
-        shot_noise=_stated_shot_noise(table),
-        reading=", ".join(f"{name} in column {index + 1}" for name, index in found.items()) + f"; k in {k_unit}",
-    )
+    if "shot_noise" in rows and k_cubed.max() > 2 * k_cubed.min():
+        as_power = TWO_PI_SQUARED * rows["shot_noise"] / k_cubed
+        if as_power.max() < 1.05 * as_power.min():
+            rows["shot_noise"] = as_power
+            notes.append("the shot noise grows as k^3, so it is taken as a Delta^2")
+    if "modes" in rows and counts_half_the_modes(rows["modes"].to_numpy()):
+        rows["modes"] *= 2
+        notes.append("the modes are doubled, because the file counts k and -k as one, as Pylians does")
+    return rows
 
 
-def _single_redshift(table: Table, z: Sequence[float] | None) -> float:
-    stated = stated_redshifts(table.header)
-    single = stated[0] if len(stated) == 1 else None
-    if z is None and single is not None:
-        return single
+def _single_redshift(table: Table, power_column: int, z: Sequence[float] | None, warnings: list[str]) -> float:
+    stated = stated_redshift(table, power_column)
+    if z is None and stated.z is not None:
+        warnings += stated.warnings("--z")
+        return stated.z
     if z is None or len(z) != 1:
         raise InputError(f"{table.path} does not show its redshift. Give one `z`, or name a column z in `columns`.")
-    if single is not None and abs(single - z[0]) > Z_TOLERANCE:
-        raise InputError(f"{table.path} says z = {single:g}, but `z` is {z[0]:g}. Correct one of them.")
+    if stated.is_certain and stated.z is not None and abs(stated.z - z[0]) > Z_TOLERANCE:
+        raise InputError(f"{table.path} says z = {stated.z:g}, but `z` is {z[0]:g}. Correct one of them.")
     return z[0]
 
 
@@ -100,34 +159,24 @@ def _check_values(table: Table, rows: pd.DataFrame) -> BoolArray:
     return ~empty.to_numpy()
 
 
-def _at_redshifts(path: Path, redshifts: FloatArray, z: Sequence[float] | None) -> BoolArray:
+def _at_redshifts(table: Table, column: int, z: Sequence[float] | None) -> BoolArray:
+    redshifts = table.column(column + 1)
     stacked = np.unique(redshifts)
-    chosen = stacked if z is None else np.array([stacked[np.abs(stacked - each).argmin()] for each in z])
-    if z is not None and np.abs(chosen - z).max() > Z_TOLERANCE:
-        listed = ", ".join(f"{value:g}" for value in stacked[:30]) + ", ..." * (len(stacked) > 30)
-        raise InputError(f"{path} holds spectra at z = {listed}. Choose `z` from those.")
+    chosen = nearest_redshifts(table, column, z, Z_TOLERANCE, "`z`") if z else stacked
     if len(chosen) > MAX_REDSHIFTS or (len(stacked) == len(redshifts) > 3):
         raise InputError(
-            f"{path} has {len(stacked)} redshifts in {len(redshifts)} rows, and the limit is {MAX_REDSHIFTS} spectra "
-            "of several rows each. Check `columns`, or choose some with `z`."
+            f"{table.path} has {len(stacked)} redshifts in {len(redshifts)} rows, and the limit is {MAX_REDSHIFTS} "
+            "spectra of several rows each. Check `columns`, or choose some with `z`."
         )
     return np.isin(redshifts, chosen)
 
 
-def _stated_k_unit(table: Table, found: Mapping[str, int]) -> str:
-    names = [table.names[index] for index in found.values()] if table.names else []
-    units = {unit for name in names if (unit := stated_unit(name))} or units_in_comments(table.header)
-    if len(units) > 1 or any(re.search("(?i)[kg]pc", name) for name in names):
-        raise InputError(
-            f"{table.path}: the header's units are mixed, or not in Mpc. Give `k_unit`: h/Mpc with P in (Mpc/h)^3, "
-            "or 1/Mpc with P in Mpc^3."
-        )
-    return units.pop() if units else "h/Mpc"
+def _setting(table: Table, key: str) -> str | None:
+    """The value of a line `# key=value`, as `halofit-lab measure` and the readers of other programs write them."""
+    return next((match[1] for line in table.header if (match := re.match(rf'"?# {key}=([^,;"]*)', line))), None)
 
 
 def _stated_shot_noise(table: Table) -> str | None:
-    """The phrases of SWIFT and of `halofit-lab measure`. Looser matching would be fooled by a "not"."""
-    header = "\n".join(table.header)
-    if "The shot-noise subtracted power" in header:
-        return "subtracted"
-    return "included" if "shot_noise=included" in header else None
+    """From exact phrases only. Looser matching would be fooled by a "not"."""
+    match = re.search("shot_noise=(included|subtracted|usually subtracted)", "\n".join(table.header))
+    return match[1] if match else None

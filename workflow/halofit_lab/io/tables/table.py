@@ -24,6 +24,7 @@ class Table:
     place: str = "line"  # What `lines` counts.
     has_index: bool = False  # Whether the first column only numbers the rows, as pandas and R do.
     is_grid: bool = False  # Whether the file held P on a grid of z and k, which is now stacked.
+    measured_format: str | None = None  # The name of its format, if that only ever holds measured power.
     row_labels: tuple[str, ...] = ()  # The text that starts each row of a table of few rows.
     notes: tuple[str, ...] = ()  # What was done to read it, for the user to check.
     warnings: tuple[str, ...] = ()

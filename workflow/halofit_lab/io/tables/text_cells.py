@@ -45,7 +45,7 @@ class Dialect:
         for separator in ";|":
             if separator in row:
                 return cls(separator)
-        if re.search(r"[^\s,] *\t *[^\s,]", row) and re.search(r"[a-zA-Z] +\w", row):
+        if re.search(r"[^\s,] *\t *[^\s,]", row) and re.search(r"[a-zA-Z] +[\w\[(]", row):
             return cls("\t")  # A cell of text holds spaces.
         # In "0,1 2,5" the commas are decimal marks; in "0.1, 2.5" and "0.1,2.5,some text" they separate.
         spaced = re.search(r"""\d["']?\s+["']?[-+]?\d""", row) and not re.search(r"\.\d+,[-+]?\d+\.|,[a-zA-Z]", row)

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from halofit_lab.io.tables.text_cells import Dialect, parse_number
 
 _LINES_SEARCHED = 4
+_CLAUSE_LENGTH = 80
+_SUPERSCRIPTS = str.maketrans("⁻¹³", "-13")
 _UNIT = re.compile(r"[\[(].*|\W*(h|1)?\W*[mk]pc.*|h\^?-?\d.*|-", re.IGNORECASE)
-_VALUE = r"[-+]?(?:\d+(?:[.,]\d+)*|\.\d+)(?:[ed][-+]?\d+)?"
+VALUE = r"[-+]?(?:\d+(?:[.,]\d+)*|\.\d+)(?:[ed][-+]?\d+)?"
 
 
 def column_names(header: Sequence[str], count: int) -> tuple[str, ...]:
@@ -31,9 +33,27 @@ def bare_name(name: str) -> str:
 
 def stated_values(lines: Iterable[str], key: str) -> list[float | None]:
     """The distinct values that follow the regular expression `key` and = or :. None stands for a list of numbers."""
-    pattern = re.compile(rf"(?<![\w/])(?:{key}) ?\s?[=:]\s*({_VALUE})(, \d[\d.]*(?![\w:]))?", re.IGNORECASE)
+    pattern = re.compile(rf"(?<![\w/])(?:{key}) ?\s?[=:]\s*({VALUE})(, \d[\d.]*(?![\w:]))?", re.IGNORECASE)
     found = (None if more else parse_number(value) for line in lines for value, more in pattern.findall(line))
     return list(dict.fromkeys(found))
+
+
+def plain_text(text: str) -> str:
+    """In lower case, with LaTeX's markup, superscripts and other spellings of units reduced to h, mpc, ^ and -."""
+    text = re.sub(r"\\(mathrm|text|rm ?)|[{}$]", "", re.sub(r"\\[,;! ]|[~_\t]", " ", text)).casefold()
+    text = re.sub(r"megaparsecs?", "mpc", text.translate(_SUPERSCRIPTS).replace("**", "^").replace("littleh", "h"))
+    return re.sub(" +", " ", text)
+
+
+def clause_before(text: str, position: int) -> str:
+    """The words that lead up to `position`, since the last comma, semicolon or full stop."""
+    return re.split(r"(?<!\(k),|;|\. ", text[max(position - _CLAUSE_LENGTH, 0) : position])[-1]
+
+
+def excerpt(line: str) -> str:
+    """A header's line, short and safe enough to quote in a message."""
+    text = line.lstrip("#%!/ \t")
+    return repr(text[:_CLAUSE_LENGTH] + "..." * (len(text) > _CLAUSE_LENGTH))
 
 
 def _is_setting(words: list[str]) -> bool:

@@ -15,8 +15,6 @@ from halofit_lab.io.tables.text_cells import FAILED_FORMULA, Dialect, looks_like
 from halofit_lab.io.tables.text_header import column_names
 from halofit_lab.io.text import decode, read_bytes
 
-TextTable = Table
-
 MAX_LINES = 2_000_000
 MAX_BYTES = 2**27
 MAX_LINE_LENGTH = 20_000  # Of a line with text in it.

@@ -1,0 +1,118 @@
+"""Spectra saved with numpy.save or numpy.savez. Nothing is ever unpickled."""
+
+import io
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halofit_lab.arrays import FloatArray
+from halofit_lab.errors import InputError
+from halofit_lab.io.file_kinds import NPY_MAGIC, ZIP_MAGIC
+from halofit_lab.io.tables.column_roles import roles
+from halofit_lab.io.tables.grid import grid_table
+from halofit_lab.io.tables.table import Table
+from halofit_lab.io.tables.text_table import MAX_LINE_LENGTH
+
+Array = NDArray[np.generic]
+
+_NUMERIC = "biufc"
+_MAX_ARRAYS = 1000
+
+
+def is_numpy(raw: bytes) -> bool:
+    """Other zip archives, such as workbooks, do not start with a .npy file."""
+    first_member = raw[30 : 30 + int.from_bytes(raw[26:28], "little")]
+    return raw.startswith(NPY_MAGIC) or (raw.startswith(ZIP_MAGIC) and first_member.endswith(b".npy"))
+
+
+def numpy_table(path: Path, raw: bytes, max_rows: int, max_bytes: int) -> Table:
+    """From one 2D or structured array, or from an archive's named arrays. Its single values make the header."""
+    arrays = _load(path, raw, max_bytes)
+    header = tuple(
+        f"{name} = {value.item()}"[:MAX_LINE_LENGTH]
+        for name, value in arrays.items()
+        if value.size == 1 and value.dtype.kind in _NUMERIC + "U" and _is_printable(value)
+    )
+    data = {name: value for name, value in arrays.items() if value.size > 1}
+    if len(data) == 1 and (fields := (only := next(iter(data.values()))).dtype.names):
+        data = {name: only[name] for name in fields[:_MAX_ARRAYS]}  # type: ignore[call-overload]
+    numbers = {name: _real(value) for name, value in data.items() if value.dtype.kind in _NUMERIC and value.size}
+    table = _arranged(path, numbers)
+    if len(table.values) > max_rows:
+        raise InputError(f"{path} is over the limit of {max_rows:,} rows. Give fewer.")
+    if any(value.dtype.kind == "c" for value in data.values()):
+        table = table.noting("complex numbers give their real part")
+    return replace(table, header=header)
+
+
+def _load(path: Path, raw: bytes, max_bytes: int) -> dict[str, Array]:
+    with _damage_reported(path):
+        if raw.startswith(NPY_MAGIC):
+            return {"arr_0": np.lib.format.read_array(io.BytesIO(raw), allow_pickle=False)}
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            members = archive.infolist()
+            if len(members) > _MAX_ARRAYS or sum(member.file_size for member in members) > max_bytes:
+                raise InputError(
+                    f"{path} is over the limit of {_MAX_ARRAYS} arrays and {max_bytes / 2**20:g} MiB. Save fewer."
+                )
+            return {
+                member.filename.removesuffix(".npy"): np.lib.format.read_array(archive.open(member), allow_pickle=False)
+                for member in members
+            }
+
+
+@contextmanager
+def _damage_reported(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # A damaged header fails inside Python's own parser, in many ways.
+        if "allow_pickle" in str(error):
+            raise InputError(
+                f"{path} holds pickled Python objects, which could run code. Save plain arrays of k and P; "
+                "from pypower, use save_txt."
+            ) from None
+        raise InputError(f"{path} is a NumPy file, but is cut off or damaged. Save it again.") from None
+
+
+def _is_printable(value: Array) -> bool:
+    """Damaged text can hold numbers that are no characters."""
+    return value.dtype.kind != "U" or bool(
+        np.all(np.frombuffer(value.tobytes(), value.dtype.byteorder + "u4") < 0xD800)
+    )
+
+
+def _real(values: Array) -> FloatArray:
+    with np.errstate(all="ignore"):
+        return np.real(values).astype(float)
+
+
+def _arranged(path: Path, arrays: Mapping[str, FloatArray]) -> Table:
+    shapes = [value.shape for value in arrays.values()]
+    if len(shapes) == 1 and len(shapes[0]) == 2:
+        return Table.of_rows(path, *arrays.values(), ())
+    named = {found.quantity: name for name, found in zip(arrays, roles(list(arrays)), strict=True)}
+    columns = {name: value.squeeze() for name, value in arrays.items() if value.squeeze().ndim == 1}
+    grids = [name for name, value in arrays.items() if value.squeeze().ndim == 2]
+    power = next((name for name in (named.get("power"), *grids) if name in grids), None)
+    if (
+        power
+        and (len(grids) == 1 or power == named.get("power"))
+        and {named.get("z"), named.get("k")} <= columns.keys()
+    ):
+        z, k = named["z"], named["k"]
+        return grid_table(path, columns[z], columns[k], arrays[power].squeeze(), (z, k, power), z_first=None)
+    if named.get("k") in columns:
+        columns = {name: value for name, value in columns.items() if len(value) == len(columns[named["k"]])}
+    if len(columns) < 2 or len({len(value) for value in columns.values()}) > 1:
+        found = ", ".join(f"{name[:30]!r} {value.shape}" for name, value in list(arrays.items())[:8]) or "no numbers"
+        raise InputError(
+            f"{path} holds {found}. Save k and P as the columns of one array, or with numpy.savez(file, k=k, P=P)."
+        )
+    return Table.of_rows(path, np.column_stack(list(columns.values())), tuple(columns))
