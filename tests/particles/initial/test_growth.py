@@ -5,7 +5,8 @@ from scipy.integrate import quad
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.engines.treepm import evolve
-from halofit_lab.io.snapshot_hdf5 import read_snapshot, write_snapshot
+from halofit_lab.io.snapshots.state import read_snapshot
+from halofit_lab.io.snapshots.writing import write_snapshot
 from halofit_lab.particles.initial.glass import glass_load
 from halofit_lab.particles.initial.zeldovich import initial_conditions
 from halofit_lab.particles.run import Run

@@ -11,7 +11,7 @@ from halofit_lab.io.atomic import atomic_path
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.json_files import FORMAT_VERSION, read_json, write_json
 from halofit_lab.io.memory import free_memory
-from halofit_lab.io.snapshot_hdf5 import read_snapshot
+from halofit_lab.io.snapshots.state import open_state
 from halofit_lab.particles.run import Run
 from halofit_lab.pipeline.versions import software_versions
 from halofit_lab.power.estimator import measure_power
@@ -39,17 +39,17 @@ def main(
 ) -> None:
     lattice = run.side if run.load == "grid" else None
     pixels = min(4 * run.side, _MOST_PIXELS)
-    spectra, probes, slabs = [], [axis_modes(read_snapshot(ics))], {}
+    spectra, probes, slabs = [], [axis_modes(open_state(ics).positions(), run.box)], {}
     for index, a in enumerate(run.outputs):
-        snapshot = read_snapshot(snapshot_path(snapshots, index))
+        positions = open_state(snapshot_path(snapshots, index)).positions()
         measured = measure_power(
-            snapshot.positions, run.box, lattice=lattice, interlace=interlace, threads=threads, memory=free_memory()
+            positions, run.box, lattice=lattice, interlace=interlace, threads=threads, memory=free_memory()
         )
         columns = measured.columns()
         spectra.append({"a": np.full(len(columns["k"]), a)} | {name: _rounded(x) for name, x in columns.items()})
-        probes.append(axis_modes(snapshot))
+        probes.append(axis_modes(positions, run.box))
         if a in slice_epochs:
-            slabs[a] = slab_counts(snapshot, pixels)
+            slabs[a] = slab_counts(positions, run.box, pixels)
 
     stacked = {name: np.concatenate([spectrum[name] for spectrum in spectra]) for name in spectra[0]}
     write_csv(power, stacked, {"run": run.name, "k_unit": "h/Mpc", "p_unit": "(Mpc/h)^3"})
