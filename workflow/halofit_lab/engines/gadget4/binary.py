@@ -2,7 +2,7 @@
 
 import re
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from halofit_lab.errors import InputError
@@ -19,11 +19,14 @@ _SETTINGS = re.compile(r"compiled with the following settings:\n(.*?)\n\n", re.D
 _PATIENCE_SECONDS = 60
 
 
-def compile_options(binary: Path, launcher: Sequence[str]) -> dict[str, str]:
+def compile_options(
+    binary: Path, launcher: Sequence[str], environment: Mapping[str, str] | None = None
+) -> dict[str, str]:
     """GADGET-4 prints them, and ends, when it is started without a parameter file."""
     try:
         answer = subprocess.run(
             [*launcher, "1", str(binary.absolute())],
+            env=environment,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from halofit_lab.io.snapshot_hdf5 import KM_IN_CM, MASS_UNIT_IN_G, MPC_IN_CM
-from halofit_lab.particles.snapshot import Snapshot
+from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.errors import InputError
+from halofit_lab.io.snapshots.constants import KM_IN_CM, MASS_UNIT_IN_G, MPC_IN_CM
+from halofit_lab.io.snapshots.state import StateFile
 
 _PLUMMER_PER_F = 2.34 / 2.8  # The force is Newtonian beyond 2.34 f spacings, which is 2.8 of GADGET's softenings.
 
@@ -23,16 +25,25 @@ LEVELS = {
 }
 
 
+def require_lcdm(cosmology: Cosmology) -> None:
+    if beyond := cosmology.beyond_lcdm():
+        given = ", ".join(f"{name} = {value:g}" for name, value in beyond.items())
+        raise InputError(
+            f"GADGET-4 has only matter, curvature and a cosmological constant, so it cannot simulate {given}. "
+            "Use `engine: treepm`."
+        )
+
+
 def species_count(options: Mapping[str, str]) -> int:
     return int(options.get("NTYPES", 6))
 
 
 def parameter_file(
-    start: Snapshot, a_final: float, options: Mapping[str, str], softening: float, accuracy: str, memory_mb: int
+    start: StateFile, a_final: float, options: Mapping[str, str], softening: float, accuracy: str, memory_mb: int
 ) -> str:
     """For a folder that holds ics.hdf5 and outputs.txt. `options` are those that the binary was compiled with."""
     species = species_count(options)
-    length = _PLUMMER_PER_F * softening * start.box / len(start.ids) ** (1 / 3)
+    length = _PLUMMER_PER_F * softening * start.box / start.count ** (1 / 3)
     parameters = {
         "InitCondFile": "ics",
         "OutputDir": ".",

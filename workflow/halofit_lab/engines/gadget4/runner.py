@@ -1,28 +1,35 @@
 """One GADGET-4 simulation, from and to the same files as `evolve`."""
 
 import math
-import re
 import shutil
 import subprocess
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
 
 from halofit_lab.engines.gadget4.binary import compile_options, require_support
-from halofit_lab.engines.gadget4.parameters import memory_per_rank, parameter_file, species_count
+from halofit_lab.engines.gadget4.launch import launch_environment
+from halofit_lab.engines.gadget4.log import LOG, STEP, complaint, work_done, working_ranks
+from halofit_lab.engines.gadget4.parameters import memory_per_rank, parameter_file, require_lcdm, species_count
 from halofit_lab.engines.snapshot_series import snapshot_path
 from halofit_lab.errors import InputError
 from halofit_lab.io.atomic import write_text
 from halofit_lab.io.json_files import write_json
-from halofit_lab.io.snapshot_hdf5 import read_snapshot
+from halofit_lab.io.snapshots.state import open_state
 
-LOG = "gadget4.log"
-_STEP = re.compile(r"Sync-Point (\d+), Time: ([^,]+),.*Nsync-grv:\s*(\d+)")
-_COMPLAINT = re.compile(r"^.*(?:Code termination|Error|error:).*$", re.MULTILINE)
+_RESTART_FILES = "restartfiles"
+_FROM_RESTART_FILES = "1"  # GADGET-4's second argument.
 _SAME_EPOCH = 1e-6  # GADGET's clock has 2^29 ticks.
+
+
+class _Attempt(NamedTuple):
+    status: int
+    steps: int  # How many were begun.
+    output: str
 
 
 def evolve_with_gadget4(
@@ -40,35 +47,40 @@ def evolve_with_gadget4(
 ) -> dict[str, Any]:
     """Write a snapshot at each output, then diagnostics.json, whose content is returned.
 
-    Restart files in `out` are taken to be this simulation's, and it carries on from them.
+    `ics` is in our units. The folder `out` belongs to this simulation, which carries on from any restart files there.
     """
-    options = compile_options(binary, launcher)
+    start = open_state(ics)
+    require_lcdm(start.cosmology)
+    environment = launch_environment(launcher, ranks)
+    options = compile_options(binary, launcher, environment)
     require_support(binary, options)
-    start = read_snapshot(ics)
-    a_initial = start.a
-    memory = memory_per_rank_mb or memory_per_rank(len(start.ids), int(options["PMGRID"]), ranks)
+    memory = memory_per_rank_mb or memory_per_rank(start.count, int(options["PMGRID"]), ranks)
     write_text(out / "parameters.txt", parameter_file(start, outputs[-1], options, softening, accuracy, memory))
-    del start
     write_text(out / "outputs.txt", "".join(f"{a!r}\n" for a in outputs))
     _link_initial_conditions(ics, out / "ics.hdf5", species_count(options))
 
     def show(a: float) -> None:
-        progress(a, (a - a_initial) / (outputs[-1] - a_initial))
+        progress(a, (a - start.a) / (outputs[-1] - start.a))
+
+    def first_fault() -> str | None:
+        faults = (_fault(snapshot_path(out, index), a, start.count) for index, a in enumerate(outputs))
+        return next(filter(None, faults), None)
 
     command = [*launcher, str(ranks), str(binary.absolute()), "parameters.txt"]
-    # Restart files are of no use if a kill cut them short, or if the number of ranks has changed.
-    status, steps = _execute([*command, "1"], out, show) if (out / "restartfiles").is_dir() else (1, 0)
-    if status and not steps:
-        (out / LOG).unlink(missing_ok=True)
-        status, steps = _execute(command, out, show)
-    log = (out / LOG).read_text(encoding="utf-8")
-    if status or not all(_is_at(snapshot_path(out, index), a) for index, a in enumerate(outputs)):
-        complaint = found[0].strip() if (found := _COMPLAINT.search(log)) else f"exit status {status}"
-        raise InputError(f"GADGET-4 did not write the snapshots asked for ({complaint}). See {out / LOG}.")
+    attempt = _resume(command, environment, out, show)
+    if attempt and not attempt.status and snapshot_path(out, len(outputs) - 1).exists() and (fault := first_fault()):
+        _say_why_it_starts_again(fault)
+        attempt = None
+    if attempt is None:
+        _discard(out, _RESTART_FILES, LOG, "snapshot_*")
+        attempt = _execute(command, environment, out, show)
+    if fault := f"exit status {attempt.status}" if attempt.status else first_fault():
+        cause = complaint(attempt.output) or fault
+        raise InputError(f"GADGET-4 did not write the snapshots asked for ({cause}). See {out / LOG}.")
 
-    shutil.rmtree(out / "restartfiles", ignore_errors=True)
-    (out / "ics.hdf5").unlink()
-    diagnostics = {"a_initial": a_initial, "accuracy": accuracy, "softening": softening, **_work_done(log)}
+    _discard(out, _RESTART_FILES, "ics.hdf5", "bak-snapshot_*")  # It sets aside a snapshot that it writes twice.
+    work = work_done((out / LOG).read_text(encoding="utf-8"))
+    diagnostics = {"a_initial": start.a, "accuracy": accuracy, "softening": softening, **work}
     # GADGET-4 does not integrate the Layzer-Irvine equation.
     diagnostics |= {"energy_error": None, "outputs": [{"a": a, "energy_error": None} for a in outputs]}
     write_json(out / "diagnostics.json", diagnostics)
@@ -85,14 +97,43 @@ def _link_initial_conditions(ics: Path, link: Path, species: int) -> None:
         file["PartType1"] = h5py.ExternalLink(str(ics.resolve()), "PartType1")
 
 
-def _execute(command: Sequence[str], folder: Path, show: Callable[[float], None]) -> tuple[int, int]:
-    """The exit status, and how many steps were begun."""
+def _resume(
+    command: Sequence[str], environment: Mapping[str, str], folder: Path, show: Callable[[float], None]
+) -> _Attempt | None:
+    """Carry on from the restart files, or return None if there are none that can be used.
+
+    Each rank reads only the file with its own number, so on fewer ranks GADGET-4 would run on with part of the box.
+    """
+    if not ((folder / _RESTART_FILES).is_dir() and (folder / LOG).is_file()):
+        return None
+    if (before := working_ranks((folder / LOG).read_text(encoding="utf-8", errors="replace"))) is None:
+        return None
+    attempt = _execute([*command, _FROM_RESTART_FILES], environment, folder, show, only_on_ranks=before)
+    if (now := working_ranks(attempt.output)) is None:
+        return attempt  # It never started, which is no fault of the restart files.
+    if now != before:
+        _say_why_it_starts_again(f"its restart files are for {before} ranks, and it now has {now}")
+    elif attempt.status and not attempt.steps:
+        _say_why_it_starts_again("it could not read its restart files")
+    else:
+        return attempt
+    return None
+
+
+def _execute(
+    command: Sequence[str],
+    environment: Mapping[str, str],
+    folder: Path,
+    show: Callable[[float], None],
+    only_on_ranks: int | None = None,
+) -> _Attempt:
     steps = 0
     with (
         (folder / LOG).open("a", encoding="utf-8", buffering=1) as log,
         subprocess.Popen(
             command,
             cwd=folder,
+            env=environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -100,26 +141,42 @@ def _execute(command: Sequence[str], folder: Path, show: Callable[[float], None]
             errors="replace",
         ) as process,
     ):
+        start = log.tell()
         try:
             for line in process.stdout or ():
                 log.write(line)
-                if step := _STEP.match(line):
+                if step := STEP.match(line):
                     steps += 1
                     show(float(step[2]))
+                elif only_on_ranks and working_ranks(line) not in (None, only_on_ranks):
+                    process.terminate()
         except BaseException:
             process.terminate()
             raise
-    return process.returncode, steps
+    return _Attempt(process.returncode, steps, (folder / LOG).read_bytes()[start:].decode())
 
 
-def _is_at(snapshot: Path, a: float) -> bool:
+def _fault(snapshot: Path, a: float, count: int) -> str | None:
+    """What is wrong with a snapshot, if anything."""
     if not snapshot.is_file():
-        return False
-    with h5py.File(snapshot, "r") as file:
-        return math.isclose(file["Header"].attrs["Time"], a, rel_tol=_SAME_EPOCH)
+        return f"it stopped before writing {snapshot.name}"
+    try:
+        with h5py.File(snapshot, "r") as file:
+            epoch, held = float(file["Header"].attrs["Time"]), len(file["PartType1/Coordinates"])
+    except (OSError, KeyError):
+        return f"{snapshot.name} is damaged"
+    if held != count:
+        return f"{snapshot.name} holds {held} of the {count} particles"
+    return None if math.isclose(epoch, a, rel_tol=_SAME_EPOCH) else f"{snapshot.name} is at a = {epoch:g}, not {a:g}"
 
 
-def _work_done(log: str) -> dict[str, int]:
-    active = {int(number): int(count) for number, _, count in _STEP.findall(log)}  # A restart repeats some steps.
-    later = [count for number, count in active.items() if number > 0]
-    return {"steps": later.count(max(later)), "substeps": len(later), "short_range_forces": sum(later)}
+def _discard(folder: Path, *patterns: str) -> None:
+    for path in [path for pattern in patterns for path in folder.glob(pattern)]:
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+
+
+def _say_why_it_starts_again(reason: str) -> None:
+    print(f"GADGET-4 starts again from the initial conditions: {reason}.", file=sys.stderr, flush=True)
