@@ -17,10 +17,7 @@ rule simulate_gadget4:
     priority: 1
     threads: config["threads"]
     resources:
-        mpi=config["gadget4"]["launcher"][0],
-        tasks=config["threads"],
-        cpus_per_task=1,
-        **requests("simulate_gadget4", SIDE),
+        **gadget4_resources(),
     conda:
         ENVIRONMENT
     shell:
