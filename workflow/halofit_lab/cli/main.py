@@ -1,12 +1,15 @@
-"""The `halofit-lab` command: picks a subcommand and turns input errors into one line."""
+"""The `halofit-lab` command: picks a subcommand and turns failures into one line."""
 
 import argparse
 import importlib
+import os
+import signal
 import sys
 from collections.abc import Sequence
 
 from halofit_lab import __version__
-from halofit_lab.errors import InputError
+from halofit_lab.pipeline.caches import use_writable_caches
+from halofit_lab.pipeline.failures import one_line
 
 # Each is a module of this package with `main(argv) -> int`, imported only when chosen.
 COMMANDS = {
@@ -30,10 +33,27 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("command", choices=COMMANDS)
     command = parser.parse_args(arguments[:1]).command
     try:
-        return importlib.import_module(f"halofit_lab.cli.{command}").main(arguments[1:])
-    except (InputError, OSError) as error:
-        print(f"halofit-lab {command}: {error}", file=sys.stderr)
+        use_writable_caches()
+        status = importlib.import_module(f"halofit_lab.cli.{command}").main(arguments[1:])
+        sys.stdout.flush()  # Or a full disk would show only as Python exits.
+        return status
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        _drop_pending_output()
+        return 128 + signal.SIGPIPE
+    except Exception as error:
+        if (message := one_line(error)) is None:
+            raise
+        print(f"halofit-lab {command}: {message}", file=sys.stderr)
+        _drop_pending_output()
         return 1
     except KeyboardInterrupt:
         print(f"halofit-lab {command}: interrupted", file=sys.stderr)
-        return 130
+        return 128 + signal.SIGINT
+
+
+def _drop_pending_output() -> None:
+    """If standard output has failed, Python must not try it again as it exits, and complain."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
