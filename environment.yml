@@ -12,7 +12,7 @@ dependencies:
   - jsonschema>=4.20
   - lmfit>=1.3
   - matplotlib>=3.9
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
   - pandas>=2.2
   - psutil>=6
@@ -20,5 +20,5 @@ dependencies:
   - pyyaml>=6
   - scipy>=1.14
   - snakemake>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2
+  - snakemake-executor-plugin-slurm>=2.0.3,<3
   - tqdm>=4.66
