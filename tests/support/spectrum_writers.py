@@ -17,6 +17,8 @@ UNIT_SENTENCES = {
         "k in h/Mpc, P in (Mpc/h)^3",
         "Wavenumbers are in units of h Mpc^-1",
         "units: h/Mpc",
+        "k in h.Mpc^-1",
+        "k in h/cMpc",
         r"k [$h\,\mathrm{Mpc}^{-1}$] against P, for a box of 500 Mpc",
         "P(k) in h⁻³ Mpc³",
         "k in h per Mpc up to kmax = 100",
@@ -37,6 +39,8 @@ UNIT_NAMES = {
 UNCLEAR_UNITS = ["no little h here", "lengths in Mpc", "box of 500 Mpc", "P in Mpc^3", "all per Mpc"]
 CLEAR_REDSHIFTS = [
     "z = 0",
+    "CAMB linear, z = 0",
+    "linear power from CLASS at z = 0",
     "Redshift: 0.0",
     "Linear power spectrum at z=0",
     "power today, for initial conditions at z=49",

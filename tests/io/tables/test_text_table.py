@@ -123,6 +123,11 @@ def test_what_pandas_adds_is_not_data(saved, names, index, sep, decimal):
     assert np.array_equal(table.column(3 + (index is not None)), values[:, 2])  # Numbers are those of the file.
 
 
+@pytest.mark.parametrize("separator", ",\t")
+def test_the_last_column_may_have_no_name(saved, separator):
+    assert read_table(saved("P,k,\n2.5,0.1,0\n".replace(",", separator))).names == ("P", "k", "")
+
+
 def test_whole_numbers_that_start_with_0_1_2_are_data(saved):
     assert read_table(saved("0 1 2\n3 4 5\n")).values.tolist() == [[0, 1, 2], [3, 4, 5]]
 

@@ -40,6 +40,8 @@ def roles(names: Sequence[str]) -> list[Role]:
 
 
 def _role(name: str, *, loosely: bool) -> Role:
+    if re.match(r"\w+ ?=", name):  # The second half of a title such as "Linear power, z = 1".
+        return Role("unknown")
     bare = bare_name(re.sub(r"(?i)\b(log10|log|ln) (?=\()", r"\1", name))
     log = None
     if match := _LOGARITHM.fullmatch(bare):

@@ -1,7 +1,6 @@
 """The JSON in which nbodykit saves binned power, read as a table."""
 
 import json
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from halofit_lab.io.tables.table import Table
 
 
 def is_nbodykit(text: str) -> bool:
-    return bool(re.match(r"\s*+\{", text)) and '"__dtype__"' in text
+    return '"__dtype__"' in text and '"__data__"' in text
 
 
 def nbodykit_table(path: Path, text: str) -> Table:
@@ -23,7 +22,9 @@ def nbodykit_table(path: Path, text: str) -> Table:
         if binned["dims"] != ["k"]:
             raise InputError(f"{path} is binned in more than k. Measure the power with mode='1d'.")
         names = tuple(str(name)[:100] for name, _ in binned["data"]["__dtype__"])
-        values = np.array(binned["data"]["__data__"], dtype=float).reshape(binned["data"]["__shape__"][0], len(names))
+        values = np.array(binned["data"]["__data__"], dtype=float).reshape(
+            int(binned["data"]["__shape__"][0]), len(names)
+        )
         if not values.size:
             raise InputError(f"{path} has no bins. Measure the power again.")
         table = replace(Table.of_rows(path, values, names, "bin"), measured_format="nbodykit's JSON")

@@ -17,13 +17,13 @@ from halofit_lab.io.tables.text_header import VALUE, clause_before, excerpt
 _REDSHIFT = re.compile(rf"(?<![\w/])(?:(?:z|redshift) ?\s?[=:]\s*|redshift\s+)({VALUE})(, \d[\d.]*(?![\w:]))?")
 _SPECTRUM = r"(?:spectrum|power|p ?\(k\)|\bpk|\bp|table|output|snapshot|matter)"
 _LEADS_TO_OWN_REDSHIFT = re.compile(
-    rf"(?:^\W*|[=:] ?\S+\s+|\(k, ?|{_SPECTRUM}\W*(?:(?:computed|evaluated|measured|is) )?(?:(?:at|for) )?|^\W*at )"
-    r"(?:redshift:? )?$"
+    rf"(?:^\W*|[=:] ?\S+\s+|\(k, ?|{_SPECTRUM}\W*(?:(?:computed|evaluated|measured|is|from \w+) )?(?:(?:at|for) )?|"
+    r"(?:^\W*|[)\]] )at )(?:redshift:? )?$"
 )
 _TODAY = re.compile(rf"{_SPECTRUM}\W*(?:today|at the present)|present[- ]day (?:linear |matter )*{_SPECTRUM}")
 _START = re.compile(r"start|initial|\bics?\b|begin")
 _RESCALING = re.compile(r"scal(ed|ing)|grow[ni]|extrapolat|evolv|normali[sz]|\bback\b")
-_OTHER_EPOCH = re.compile(r"sigma|σ|reion|recomb|drag|equality|pivot|source|lens|\b(from|to|until|not)\b")
+_OTHER_EPOCH = re.compile(r"sigma|σ|reion|recomb|drag|equality|pivot|source|lens|\b(to|until|not)\b")
 _OTHER_TALK = re.compile(
     r"(?<![\w/])(z(_\w{1,20}|start|ini\w{0,5}|out|eff|pk)?|redshifts?)\W{0,4}(is |of )?\d"
     r"|\b(a|aexp|(scale|expansion)[ _-]factor) ?[=:] ?0?\.\d"

@@ -16,10 +16,10 @@ WITH_H, WITHOUT_H = "h/Mpc", "1/Mpc"
 
 _EXPONENT = r"\^?\(?[-+]?[13]\)?(?![\d.]\d)"
 _UNIT = re.compile(
-    rf"""(?P<h_before>(?<![a-jl-z])h(?:{_EXPONENT})?[ )*·]{{0,3}})?
+    rf"""(?P<h_before>(?<![a-jl-z])h(?:{_EXPONENT})?(?:\.|[ )*·]{{0,3}}))?
     (?P<inverse>(?:(?<![\d.])1\ ?)?(?:/|per|over|inverse|inv|reciprocal)\ ?\(?)?
     (?P<length>[kmg]pc)(?P<exponent>\)?{_EXPONENT})?
-    (?P<h_after>[ /*·]{{0,3}}(?:(?:per|over)\ ?)?h(?![a-z])(?!\ ?(?:=|:|is\b|\d*\.\d))(?:{_EXPONENT})?)?
+    (?P<h_after>(?:\.|[ /*·]{{0,3}})(?:(?:per|over)\ ?)?h(?![a-z])(?!\ ?(?:=|:|is\b|\d*\.\d))(?:{_EXPONENT})?)?
     (?P<outer_exponent>\){_EXPONENT})?""",
     re.VERBOSE,
 )

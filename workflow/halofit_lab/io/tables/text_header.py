@@ -41,7 +41,9 @@ def stated_values(lines: Iterable[str], key: str) -> list[float | None]:
 def plain_text(text: str) -> str:
     """In lower case, with LaTeX's markup, superscripts and other spellings of units reduced to h, mpc, ^ and -."""
     text = re.sub(r"\\(mathrm|text|rm ?)|[{}$]", "", re.sub(r"\\[,;! ]|[~_\t]", " ", text)).casefold()
-    text = re.sub(r"megaparsecs?", "mpc", text.translate(_SUPERSCRIPTS).replace("**", "^").replace("littleh", "h"))
+    text = re.sub(
+        r"megaparsecs?|\bcmpc", "mpc", text.translate(_SUPERSCRIPTS).replace("**", "^").replace("littleh", "h")
+    )
     return re.sub(" +", " ", text)
 
 
@@ -71,6 +73,8 @@ def _splittings(line: str, count: int) -> Iterator[list[str]]:
         if separator in text and not re.fullmatch(r"[^,]*\([^,)]*,[^,]*\)[^,]*", text):  # Not the comma of P(k,z).
             names = Dialect(separator).split(text)
             yield names
+            if text.endswith(separator):
+                yield [*names, ""]
             if text.startswith("\t"):
                 yield names[1:]
             if text.startswith('"'):

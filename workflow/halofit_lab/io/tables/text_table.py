@@ -112,8 +112,8 @@ def _separate(path: Path, text: str) -> _Parts:
             if len(later_comments) < _MAX_LATER_COMMENTS and _OF_UNITS_OR_REDSHIFT.search(line):
                 later_comments.append(line[:MAX_LINE_LENGTH])
         else:
-            # pandas starts the line with a tab, because its index has no name.
-            header.append(("\t" * (written[0] == "\t" and not is_comment) + line)[:MAX_LINE_LENGTH])
+            # A tab at either end stands for a column without a name, such as pandas' index.
+            header.append((line if is_comment else written.strip(" "))[:MAX_LINE_LENGTH])
             if (header_length := header_length + len(line)) > MAX_HEADER_LENGTH:
                 raise InputError(
                     f"{path} has no rows of numbers within the limit of {MAX_HEADER_LENGTH:,} characters for a header. "
