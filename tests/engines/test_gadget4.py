@@ -111,6 +111,12 @@ def test_a_universe_that_gadget4_cannot_simulate_is_refused(simulation, name, va
     assert not simulation.out.exists()
 
 
+def test_a_run_that_ends_where_it_starts_is_refused(simulation):
+    write_snapshot(simulation.ics, dataclasses.replace(START, a=OUTPUTS[-1]))
+    with pytest.raises(InputError, match="Add a later output"):
+        simulation.run(1)
+
+
 def test_softening_is_newtonian_beyond_the_same_radius_for_every_class(simulation):
     text = parameter_file(open_state(simulation.ics), 1.0, {"NTYPES": "3"}, 0.064, "default", 500)
     lengths = [float(line.split()[1]) for line in text.splitlines() if line.startswith("SofteningComoving")]

@@ -22,9 +22,9 @@ def use_writable_caches() -> None:
     usual_places = {
         "XDG_CACHE_HOME": [cache],
         "MPLCONFIGDIR": [given.get("MPLCONFIGDIR", given.get("XDG_CONFIG_HOME", "~/.config") + "/matplotlib")],
-        "NUMBA_CACHE_DIR": [given.get("NUMBA_CACHE_DIR"), str(PACKAGE / "__pycache__"), f"{cache}/numba"],
+        "NUMBA_CACHE_DIR": [given.get("NUMBA_CACHE_DIR", ""), str(PACKAGE / "__pycache__"), f"{cache}/numba"],
     }
-    needy = [name for name, places in usual_places.items() if not any(map(_can_be_written, filter(None, places)))]
+    needy = [name for name, places in usual_places.items() if not any(map(_can_be_written, places))]
     for name in usual_places.keys() - given.keys():
         os.environ.pop(name, None)
     if needy:
@@ -34,7 +34,7 @@ def use_writable_caches() -> None:
 def _can_be_written(place: str) -> bool:
     """Whether the folder, or the nearest one above it that exists, is open to this user."""
     folder = Path(os.path.expanduser(place))  # noqa: PTH111 (pathlib raises for a user who has no home.)
-    if folder.parts[:1] == ("~",):
+    if not place or folder.parts[:1] == ("~",):
         return False
     existing = next(path for path in (folder, *folder.absolute().parents) if os.access(path, os.F_OK))
     return existing.is_dir() and os.access(existing, os.W_OK | os.X_OK)

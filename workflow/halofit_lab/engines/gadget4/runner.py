@@ -51,6 +51,8 @@ def evolve_with_gadget4(
     """
     start = open_state(ics)
     require_lcdm(start.cosmology)
+    if outputs[-1] <= start.a * (1 + _SAME_EPOCH):
+        raise InputError(f"the run starts at a = {start.a:g}, so GADGET-4 has nothing to evolve. Add a later output.")
     environment = launch_environment(launcher, ranks)
     options = compile_options(binary, launcher, environment)
     require_support(binary, options)
