@@ -14,6 +14,7 @@ from halofit_lab.pipeline.config.schema import load_schema
 from support.checkouts import REPOSITORY
 
 PAGES = sorted(page for pattern in ("*.md", "docs/*.md", "config/*.md") for page in REPOSITORY.glob(pattern))
+PAGES = [page for page in PAGES if page.name != "tutorial.md"]  # Its own test runs it as typed.
 TEXT = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 BLOCKS = re.findall(r"^```(\w*)\n(.*?)^```", TEXT, re.MULTILINE | re.DOTALL)
 CODE = "\n".join([*(code for _, code in BLOCKS), *re.findall(r"^    (.*)", TEXT, re.MULTILINE)]).replace("\\\n", " ")

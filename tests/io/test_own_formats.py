@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from halofit_lab import InputError
 from halofit_lab.io.coefficients import read_calibration, read_coefficients, write_coefficients
 from halofit_lab.io.csv_output import read_csv, write_csv
+from halofit_lab.io.json_files import read_json
 from halofit_lab.models.coefficients import SMITH03
 
 TEXT = st.text("=+-@'\",;#% \t\r\n1.eaé<$_", max_size=8)
@@ -51,6 +52,9 @@ def test_pandas_writes_and_reads_our_csv(tmp_path, rows):
         ("# format_version=1\n", "damaged"),
         ("# format_version=1\nk,p\n1,2\n3\n", "damaged"),
         ("# format_version=1\nk,p\n1,x\n", "damaged"),
+        ("# format_version=1\nk,p\n1,2.5", "cut short"),
+        ("# format_version=1\nk,k\n1,2\n", "same name"),
+        (f"# format_version=1\nk\n{2**70}\n", "damaged"),
     ],
 )
 def test_a_foreign_or_damaged_csv_is_refused(tmp_path, text, message):
@@ -77,6 +81,7 @@ def test_coefficients_keep_their_extras(tmp_path, encoding):
         (lambda d: d["coefficients"].update(a_0="1.5"), "a_0"),
         (lambda d: d["coefficients"].update(a_0=float("nan")), "a_0"),
         (lambda d: d.update(calibrated={"n_eff": 3}), "calibrated"),
+        (lambda d: d.update(calibrated={"n_eff": [float("nan"), 0]}), "calibrated"),
     ],
 )
 def test_damaged_coefficients_are_refused(tmp_path, damage, message):
@@ -90,7 +95,8 @@ def test_damaged_coefficients_are_refused(tmp_path, damage, message):
 
 
 @pytest.mark.parametrize("text", ["", "{", "[1]", "[" * 100_000], ids=len)
-def test_other_json_is_refused(tmp_path, text):
+@pytest.mark.parametrize("read", [read_coefficients, read_json])
+def test_other_json_is_refused(tmp_path, text, read):
     (tmp_path / "c.json").write_text(text)
     with pytest.raises(InputError):
-        read_coefficients(tmp_path / "c.json")
+        read(tmp_path / "c.json")

@@ -55,7 +55,7 @@ def test_stating_a_default_or_a_label_changes_no_recipe(config):
 
 
 def test_a_record_may_state_a_default_or_lack_it(config, tmp_path):
-    folder = shutil.copytree(archive_folder("smoke", Path()) / RUN, tmp_path / "results/archive/smoke" / RUN)
+    folder = shutil.copytree(archive_folder("smoke", Path()), tmp_path / "results/archive/smoke") / RUN
     (folder / "checksums.json").unlink(missing_ok=True)
     record = json.loads((folder / "record.json").read_text())
     record["settings"] |= {"wa": 0.0, "order": 1}

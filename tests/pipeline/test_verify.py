@@ -6,10 +6,11 @@ import shutil
 import numpy as np
 import pytest
 
+from halofit_lab.cli.verify import report
 from halofit_lab.io.coefficients import read_coefficients, write_coefficients
 from halofit_lab.io.csv_output import read_csv, write_csv
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER, RUN_FILES
-from halofit_lab.pipeline.verification import Pair, compare
+from halofit_lab.pipeline.verification import Pair, comparable_stages, compare
 from halofit_lab.steps import archive
 from support.checkouts import TINY
 
@@ -77,10 +78,50 @@ def test_changed_coefficients_are_traced_to_the_fit(own_archive, tmp_path):
     assert first_moved(pair) == "fit"
 
 
-def test_the_command_fails_on_a_changed_seed(checkout, tmp_path, configfile):
-    settings = {"particles_per_side": 16, "library": ["eds_n-1_grid"], "cuts": {"min_modes": 10}}
+def test_one_changed_verdict_passes_and_is_told(own_archive, tmp_path, capsys):
+    pair = own_archive._replace(archive=shutil.copytree(own_archive.archive, tmp_path / "archive"))
+    verdicts = read_csv(pair.archive / "reference/verdicts.csv").columns
+    assert verdicts["verdict"][0] == "reproduced"
+    verdicts["verdict"][0] = "not resolved"
+    write_csv(pair.archive / "reference/verdicts.csv", verdicts)
+    report(pair, comparable_stages(own_archive.archive, pair.names, "paper"), "paper")
+    *_, change, conclusion = capsys.readouterr().out.splitlines()
+    assert change == "C1 is `reproduced` here, and `not resolved` in the archive."
+    assert "except for that verdict" in conclusion
+
+
+def test_any_one_run_agrees_with_the_whole_archive_and_still_shows_a_bias(own_archive, tmp_path):
+    for name in own_archive.names:
+        stages = comparable_stages(own_archive.archive, [name], "paper")
+        assert stages == ["initial conditions", "simulation", "raw power", "corrected power"]
+        assert max(outcome.largest for outcome in compare(own_archive._replace(names=[name]), stages)) < 1e-5
+
+    pair = Pair(own_archive.results, shutil.copytree(own_archive.archive, tmp_path / "archive"), ["open_n0"])
+    metadata, columns = read_csv(path := pair.archive / "open_n0/power.csv")
+    write_csv(path, columns | {"p_raw": columns["p_raw"] * 1.005}, metadata)
+    assert [outcome.check.stage for outcome in compare(pair, stages) if not outcome.passed] == ["raw power"]
+
+
+def test_a_spot_check_makes_only_its_own_run(checkout, tmp_path, configfile):
+    settings = configfile(library=["eds_n-1_grid"])
+    output = checkout.call("halofit-lab", "verify", *TINY[:2], "--workdir", tmp_path, "--configfile", settings)
+    assert "Not compared: fit, claims." in output
+    assert "Every stage that was compared agrees" in output
+    assert {path.name for path in (tmp_path / "results/smoke/runs").iterdir()} == {"eds_n-1_grid"}
+    assert not (tmp_path / "results/smoke/fit").exists()
+
+
+def test_an_own_archive_tells_of_other_code_and_of_a_changed_seed(checkout, tmp_path, configfile):
+    settings = {"particles_per_side": 16, "library": ["eds_n-1_grid"]}
     common = (*TINY[:2], "--workdir", tmp_path, "--configfile")
-    checkout.run(*common, configfile(**settings), "archive")
+    checkout.run(*common, configfile(**settings), "archive_runs")
+    from_archive = (*common, configfile(**settings), "--from-archive", "results/smoke/provenance.json")
+    assert "Other code" not in checkout.run(*from_archive, "--dry-run")
+    with checkout.appended("particles/nbody/simulation.py", "\nG = 2\n"):
+        note = "Other code made 1 of the 1 archived runs behind these results (it differs in: solver)"
+        assert note in checkout.run(*from_archive)
+    assert note in (tmp_path / "results/smoke/provenance.json").read_text(encoding="utf-8")
+
     changed = configfile(**settings, runs={"eds_n-1_grid": {"seed": 99}})
     output = checkout.call("halofit-lab", "verify", *common, changed, succeeds=False)
     assert "the first stage that moved is initial conditions" in output

@@ -1,10 +1,13 @@
 """A scratch copy of the repository, in which tests run the workflow and edit its source."""
 
+import multiprocessing
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections import defaultdict
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,6 +17,23 @@ TINY = ["--preset", "smoke", "--config", "particles_per_side=16"]
 
 _NOT_COPIED = (".git", ".hypothesis", ".snakemake", ".venv", "dist")
 _PROGRAMS = {"halofit-lab": "halofit_lab", "snakemake": "snakemake"}
+
+# Importing the libraries is half the cost of a short command, so commands are forked from a process that has them.
+_FORKING = multiprocessing.get_context("forkserver")
+_FORKING.set_forkserver_preload(["snakemake.cli", "snakemake.api", "pandas", "scipy.optimize", "jsonschema", "pytest"])
+
+
+def _run_module(module, arguments, cwd, environment, log):
+    assert "halofit_lab" not in sys.modules
+    os.chdir(cwd)
+    os.environ.clear()
+    os.environ.update(environment)
+    sys.path.insert(0, environment["PYTHONPATH"])
+    sys.argv[1:] = arguments
+    with Path(log).open("a") as stream:
+        os.dup2(stream.fileno(), 1)
+        os.dup2(stream.fileno(), 2)
+    runpy.run_module(module, run_name="__main__", alter_sys=True)
 
 
 class Checkout:
@@ -41,10 +61,19 @@ class Checkout:
         options = {"cwd": self.root, "env": self.environment, "stderr": subprocess.STDOUT} | options
         return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)
 
-    def call(self, program, *arguments, succeeds=True, **options):
-        process = self.start(program, *arguments, **options)
-        output, _ = process.communicate()
-        assert (process.returncode == 0) == succeeds, output
+    def call(self, program, *arguments, succeeds=True, cwd=None, **options):
+        """`options` are those of `subprocess.Popen`, and give the command a new interpreter."""
+        if options:
+            process = self.start(program, *arguments, cwd=cwd or self.root, **options)
+            output, status = process.communicate()[0], process.returncode
+        else:
+            with tempfile.NamedTemporaryFile("r", encoding="utf-8") as log:
+                task = (_PROGRAMS[program], list(map(str, arguments)), cwd or self.root, self.environment, log.name)
+                process = _FORKING.Process(target=_run_module, args=task)
+                process.start()
+                process.join()
+                output, status = log.read(), process.exitcode
+        assert (status == 0) == succeeds, output
         assert "Traceback" not in output, output
         return output
 

@@ -1,13 +1,10 @@
-def raw_spectra(wildcards):
-    return [f"{measurement_folder(name)}/power.csv" for name in RUNS]
+from halofit_lab.analysis.calibration.catalogue import CALIBRATION_FIGURES
+from halofit_lab.pipeline.versions import software_versions
 
 
 def calibration_settings(wildcards):
-    # A table is known by its content, as in `linear_table_files`.
-    keys = {name: recipes.physical_description(config, name) | {"use": run["use"]} for name, run in RUNS.items()}
-    return {"descriptions": list(keys.values())}
+    return {"descriptions": [recipes.physical_description(config, n) | {"use": run["use"]} for n, run in RUNS.items()]}
 
 
-def calibration_files(wildcards, input, output):
-    tables = {name: run["spectrum"]["table"] for name, run in RUNS.items() if "table" in run["spectrum"]}
-    return [named_files(wildcards, input, output), json.dumps({"tables": tables})]
+def linear_table_paths(wildcards):
+    return {"tables": {name: run["spectrum"]["table"] for name, run in RUNS.items() if "table" in run["spectrum"]}}

@@ -4,12 +4,12 @@ include: "calibration.helpers.smk"
 rule calibration_rows:
     """Every row of every run, and one-loop theory for each cosmology."""
     input:
-        power=raw_spectra,
+        power=run_files("measured/{}/power.csv"),
     output:
         out=f"{RESULTS}/fit/rows.csv",
     params:
         step=step("calibration_rows", calibration_settings),
-        files=calibration_files,
+        files=named_files_and(linear_table_paths),
     log:
         f"{RESULTS}/logs/calibration_rows.log",
     threads: 1
@@ -75,7 +75,7 @@ rule calibration_report:
     output:
         out=f"{RESULTS}/report.html",
     params:
-        step=step("calibration_report", {"versions": software_versions()}),
+        step=step("calibration_report", {"versions": software_versions(), "archive_note": ARCHIVE_NOTE}),
         files=named_files,
     log:
         f"{RESULTS}/logs/report.log",

@@ -1,3 +1,6 @@
+COMPARE_ONLY = [name for name, run in RUNS.items() if run["use"] == "compare"]
+
+
 rule correct:
     """Raw spectra, corrected for discreteness and marked where they are resolved."""
     input:

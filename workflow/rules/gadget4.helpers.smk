@@ -1,7 +1,7 @@
 import math
 
 from halofit_lab.engines.gadget4.parameters import memory_per_rank
-from halofit_lab.pipeline.fingerprints import file_digest
+from halofit_lab.pipeline.digests import file_digest
 
 
 def gadget4_settings(wildcards):
@@ -10,7 +10,7 @@ def gadget4_settings(wildcards):
 
 def gadget4_files(wildcards, input, output, threads):
     # How MPI is started goes with the untracked parameters. On a cluster, `threads` is capped to one node's cores.
-    ranks = config["threads"] if workflow.remote_exec else threads
+    ranks = config["threads"] if SNAKEMAKE.is_cluster_job else threads
     return [named_files(wildcards, input, output), json.dumps(config["gadget4"] | {"ranks": ranks})]
 
 
@@ -25,6 +25,6 @@ def gadget4_resources():
         return max(math.ceil(whole_job["mem_mb"](wildcards, attempt) / tasks), one_rank * 2 ** (attempt - 1))
 
     # A figure per core would win over the user's own for the job.
-    set_by_user = workflow.resource_settings.overwrite_resources.get("simulate_gadget4", {}).keys() & {"mem", "mem_mb"}
+    set_by_user = SNAKEMAKE.resources_set_by_user("simulate_gadget4") & {"mem", "mem_mb"}
     memory = {} if set_by_user else {"mem_mb_per_cpu": per_core}
     return {"mpi": config["gadget4"]["launcher"][0], "tasks": tasks, "cpus_per_task": 1, **whole_job, **memory}

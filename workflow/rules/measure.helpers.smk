@@ -1,3 +1,9 @@
+from halofit_lab.analysis.paper.catalogue import SLICES
+
+# The estimator is checked on a run that is well clustered by its end.
+CHECKED_RUN = "eds_n-1_glass" if "eds_n-1_glass" in RUNS else next(iter(RUNS), None)
+
+
 def measure_settings(wildcards):
     name = wildcards.run
     recipe = {
@@ -7,15 +13,20 @@ def measure_settings(wildcards):
     return {"run": physical_run(name), "slice_epochs": SLICES.get(name, ()), "recipe": recipe, **config["power"]}
 
 
-def measurement_folder(name):
-    return f"{ARCHIVE}/{name}" if name in ARCHIVED else f"{RESULTS}/runs/{name}/measured"
+def archived_originals(wildcards):
+    """What a collecting job copies from the archive: nothing, if its measurements are fresh."""
+    if run := wildcards.get("run"):
+        return [f"{ARCHIVE}/{run}/{file}" for file in RUN_FILES if run in ARCHIVED]
+    return [f"{ARCHIVE}/{wildcards.file}"] if wildcards.file in shared_files(config, ARCHIVED) else []
 
 
-def run_measurements(wildcards):
-    return [f"{measurement_folder(wildcards.run)}/{file}" for file in RUN_FILES]
+def fresh_originals(wildcards):
+    if archived_originals(wildcards):
+        return []
+    if run := wildcards.get("run"):
+        return [f"{RESULTS}/runs/{run}/measured/{file}" for file in RUN_FILES]
+    return f"{RESULTS}/runs/{wildcards.file}"
 
 
-def shared_measurement(wildcards):
-    users = GLASS_RUNS if wildcards.file == GLASS_POWER else RUNS
-    folder = ARCHIVE if set(users) & set(ARCHIVED) else f"{RESULTS}/runs"
-    return f"{folder}/{wildcards.file}"
+def originals(wildcards):
+    return {"originals": archived_originals(wildcards) or fresh_originals(wildcards)}

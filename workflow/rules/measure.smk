@@ -62,6 +62,7 @@ rule measure_glass:
         files=named_files,
     log:
         f"{RESULTS}/logs/measure_glass.log",
+    priority: 2
     threads: config["threads"]
     resources:
         **requests("measure", SIDE),
@@ -79,12 +80,12 @@ localrules:
 rule collect:
     """Later steps read this copy, so that using the archive never overwrites a fresh measurement."""
     input:
-        originals=run_measurements,
+        fresh_originals,
     output:
         copies=[f"{RESULTS}/measured/{{run}}/{file}" for file in RUN_FILES],
     params:
-        step=step("collect"),
-        files=named_files,
+        step=step("collect", outside=archived_originals),
+        files=named_files_and(originals),
     log:
         f"{RESULTS}/logs/collect/{{run}}.log",
     wildcard_constraints:
@@ -100,12 +101,12 @@ rule collect:
 
 rule collect_shared:
     input:
-        originals=shared_measurement,
+        fresh_originals,
     output:
         copies=f"{RESULTS}/measured/{{file}}",
     params:
-        step=step("collect"),
-        files=named_files,
+        step=step("collect", outside=archived_originals),
+        files=named_files_and(originals),
     log:
         f"{RESULTS}/logs/collect/{{file}}.log",
     wildcard_constraints:

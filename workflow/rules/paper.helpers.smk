@@ -1,3 +1,6 @@
+from halofit_lab.analysis.paper.catalogue import FIGURES, TABLES
+
+
 def figure_inputs(name):
     needs = FIGURES[name]
     runs = needs.select({run: entry["family"] for run, entry in RUNS.items()})

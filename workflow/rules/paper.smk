@@ -73,25 +73,6 @@ rule claims:
         STEP
 
 
-rule provenance:
-    input:
-        records=run_files("measured/{}/record.json"),
-    output:
-        out=f"{RESULTS}/provenance.json",
-    params:
-        step=step("provenance", {"settings": config, "versions": software_versions()}),
-        files=named_files,
-    log:
-        f"{RESULTS}/logs/provenance.log",
-    threads: 1
-    resources:
-        **requests("provenance", SIDE),
-    conda:
-        ENVIRONMENT
-    shell:
-        STEP
-
-
 rule report_page:
     input:
         figures=figure_files("png"),

@@ -29,9 +29,8 @@ def linear_table_settings(wildcards):
     return {"entry": run["spectrum"], "cosmology": asdict(Cosmology.from_settings(run))}
 
 
-def linear_table_files(wildcards, output):
-    # Snakemake does not track a parameter that depends on `output`: the table's content counts, and not its place.
-    return json.dumps({"table": RUNS[wildcards.run]["spectrum"]["table"], "out": output.out})
+def linear_table_path(wildcards):
+    return {"table": RUNS[wildcards.run]["spectrum"]["table"]}
 
 
 def solver_settings(wildcards):

@@ -12,7 +12,7 @@ rule linear_table:
         out=f"{RESULTS}/runs/{{run}}/linear.json",
     params:
         step=step("linear_table", linear_table_settings),
-        files=linear_table_files,
+        files=named_files_and(linear_table_path),
     log:
         f"{RESULTS}/logs/linear_table/{{run}}.log",
     threads: 1

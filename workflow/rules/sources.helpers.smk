@@ -1,4 +1,4 @@
-def source_files(wildcards):
+def source_tables(wildcards):
     entry = SOURCES[wildcards.name]
     return [path for path in (entry.get("measured"), entry.get("linear", {}).get("table")) if path]
 

@@ -3,12 +3,10 @@ include: "sources.helpers.smk"
 
 rule source_measure:
     """Spectra of a user's snapshots."""
-    input:
-        source_snapshots,
     output:
         out=f"{RESULTS}/sources/{{name}}/power.csv",
     params:
-        step=step("source_measure", source_measure_settings),
+        step=step("source_measure", source_measure_settings, outside=source_snapshots),
         files=named_files,
     log:
         f"{RESULTS}/logs/source_measure/{{name}}.log",
@@ -24,12 +22,11 @@ rule source_measure:
 rule source:
     """A user's spectra, in the columns of our corrected ones."""
     input:
-        source_files,
         power=source_power,
     output:
         out=f"{RESULTS}/sources/{{name}}/spectra.csv",
     params:
-        step=step("source", source_settings),
+        step=step("source", source_settings, outside=source_tables),
         files=named_files,
     log:
         f"{RESULTS}/logs/source/{{name}}.log",

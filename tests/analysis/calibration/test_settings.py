@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from halofit_lab.errors import InputError
-from halofit_lab.pipeline.config.checks import check_config
+from halofit_lab.pipeline.checks import check_config
 from halofit_lab.pipeline.config.loading import load_config
 from halofit_lab.pipeline.recipes import particle_settings
 

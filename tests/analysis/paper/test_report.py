@@ -62,8 +62,11 @@ def folder(tmp_path_factory):
     texts = dict.fromkeys(("claim", "paper", "measured", "range"), ("k < 1; <script>. Also (this): that",) * 3)
     verdicts = ["reproduced", "not resolved", "not resolved"]
     write_csv(folder / "claims.csv", {"id": ["C1", "C2", "C3"], **texts, "verdict": verdicts})
-    provenance = {"preset": "smoke", "from_archive": False, "versions": {"numpy": "9.8.7"}, "fingerprints": {}}
-    write_json(folder / "provenance.json", provenance | {"settings": {"label": LABEL, "seed": 4242}})
+    provenance = {"preset": "smoke", "from_archive": True, "versions": {"numpy": "9.8.7"}, "fingerprints": {}}
+    write_json(
+        folder / "provenance.json",
+        provenance | {"archive_note": "Other code made it.", "settings": {"label": LABEL, "seed": 4242}},
+    )
     report.main(
         runs=runs,
         **declared_files(folder, runs, "diagnostics", "coefficients"),
@@ -123,3 +126,7 @@ def test_the_comparison_is_drawn_for_unusable_or_many_spectra(epochs, delta2):
         figure = comparison.draw(comparison.table(source_rows(epochs, delta2, "dropped")), LABEL)
         figure.draw_without_rendering()
     assert figure.axes[0].get_title() == LABEL
+
+
+def test_the_page_says_when_other_code_made_the_archive(page):
+    assert "Other code made it." in page.texts

@@ -1,5 +1,6 @@
 """Configs are read as people save them, and a bad one gets one line before any job."""
 
+import os
 import random
 import re
 from pathlib import Path
@@ -9,7 +10,7 @@ import pytest
 
 from halofit_lab.cli.main import main
 from halofit_lab.errors import InputError
-from halofit_lab.pipeline.config.checks import check_config
+from halofit_lab.pipeline.checks import check_config
 from halofit_lab.pipeline.config.loading import load_config
 
 RUN = """\
@@ -65,6 +66,8 @@ def test_encodings(load, encoding):
         ("0.02", "2.0D-2"),
         ("omega_m: 0.4", "Omega_M: 0,4"),
         ("-1.5", "−1.5"),
+        ("n: -1.5, delta2_kb: 0.02", "n: -1,5, delta2_kb: 0,02"),
+        ("n: -1.5, delta2_kb: 0.02", "n: −1,5,delta2_kb: 0,2e-1"),
         ("seed: 5", 'seed: "05"'),
         ("false", "No"),
         ("[0.5, 1]", "[1.0, .5]"),
@@ -107,6 +110,8 @@ BOMB = "a: &a [x, x]\n" + "".join(f"k{i}: &a{'a' * (i + 1)} [{('*a' + 'a' * i + 
         ("seed: 5", "seed: 5\n    seed: 6", "line 9: 'seed' is given twice"),
         ("seed: 5", "seed: 5\n    SEED: 6", "seed is given twice"),
         ("box: 200", "box: 1,000", "'1,000', but must be a number"),
+        ("0.02", "1,000", "'1,000', but must be a number"),
+        ("0.02", "0, 02", "spectrum.02 is not a setting"),
         ("box: 200", "box: .nan", "must be a number"),
         ("[0.5, 1]", "[0,5, 1]", r"outputs\[0\] is 0"),
         ("[0.5, 1]", "[0.5, 1", "line 10"),
@@ -164,6 +169,37 @@ def test_the_command_prints_one_line_and_writes_nothing(tmp_path, capsys):
     expected = "halofit-lab run: the command line: acuracy is not a setting. Did you mean accuracy?\n"
     assert capsys.readouterr().err == expected
     assert not (tmp_path / "new").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--presett", "smoke"], "has the option --presett (did you mean --preset?)"),
+        (["--dry-rum"], "has the option --dry-rum (did you mean --dry-run?)"),
+        (["--from_archive"], "(did you mean --from-archive?)"),
+        (["--retries=many"], "invalid int value: 'many'"),
+        (["--cores", "many"], "--cores"),
+    ],
+)
+def test_a_mistyped_option_gets_one_line(arguments, message, tmp_path, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["run", "--workdir", str(tmp_path), *arguments])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+
+
+@pytest.mark.parametrize("command", ["run", "verify"])
+@pytest.mark.parametrize("workdir", ["file", "file/inside", "taken", "read-only/new", "x" * 300], ids=lambda w: w[:13])
+def test_a_workdir_that_cannot_be_written_gets_one_line(command, workdir, tmp_path, capsys):
+    (tmp_path / "taken").mkdir()
+    for name in ("file", "taken/results"):
+        (tmp_path / name).touch()
+    (tmp_path / "read-only").mkdir(mode=0o555)
+    if workdir.startswith("read-only") and os.access(tmp_path / "read-only", os.W_OK):
+        pytest.skip("root may write anywhere")
+    assert main([command, "--workdir", str(tmp_path / workdir)]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "cannot write --workdir" in line
 
 
 def test_plain_snakemake_checks_the_config_too(checkout, configfile):

@@ -1,17 +1,24 @@
 """`halofit-lab run`: check the config, then hand over to Snakemake."""
 
 import argparse
+import difflib
 import logging
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from halofit_lab.cli.options import Parser
+from halofit_lab.cli.options import Parser, positive_int
 from halofit_lab.errors import InputError
+from halofit_lab.io.atomic import require_writable
 from halofit_lab.pipeline.config.invocation import files_override
 from halofit_lab.pipeline.locations import ROOT, presets
-from halofit_lab.pipeline.snakemake_internals import has_profile, parse_config_entries, run_command_line
+from halofit_lab.pipeline.snakemake_internals import (
+    has_profile,
+    parse_config_entries,
+    run_command_line,
+    unknown_options,
+)
 
 _PROFILES = ROOT / "workflow" / "profiles"
 _CHOOSES_CORES = re.compile(r"-[a-zA-Z]*[cje](\d+|all)?$|--(cores|jobs|executor|profile)\b")
@@ -37,7 +44,7 @@ def add_workflow_options(parser: argparse.ArgumentParser) -> None:
         metavar="F",
         help="settings that override the preset's; may be repeated",
     )
-    parser.add_argument("--cores", metavar="N", help="how many cores to use (default all)")
+    parser.add_argument("--cores", type=_cores, metavar="N", help="how many cores to use (default all)")
 
 
 def main(argv: Sequence[str]) -> int:
@@ -48,6 +55,7 @@ def main(argv: Sequence[str]) -> int:
     parser.add_argument("--profile", help="a Snakemake profile; `slurm` comes with halofit-lab")
     split = argv.index("--") if "--" in argv else len(argv)
     options, others = parser.parse_known_args(argv[:split])
+    _check_options(parser, others)
     others += argv[split:]
 
     options.preset = options.preset or _preset_of_targets(others)
@@ -59,17 +67,19 @@ def main(argv: Sequence[str]) -> int:
 
 
 def checked_config(options: argparse.Namespace, entries: Sequence[str]) -> dict[str, Any]:
-    from halofit_lab.pipeline.config.checks import check_config
+    from halofit_lab.pipeline.archive import archived_runs
+    from halofit_lab.pipeline.checks import check_config
     from halofit_lab.pipeline.config.loading import load_config
 
-    if options.workdir.exists() and not options.workdir.is_dir():
-        raise InputError(f"--workdir {options.workdir} is a file. Give a folder.")
     try:
         overrides = parse_config_entries(_with_preset(options, entries))
     except (ValueError, RecursionError):
         raise InputError("--config takes KEY=VALUE pairs. Put targets before it, or after `--`.") from None
     config = load_config(options.configfile, overrides, options.workdir)
+    for folder in (options.workdir / ".snakemake", options.workdir / "results" / config["preset"]):
+        require_writable(folder, f"--workdir {options.workdir}")
     check_config(config, options.workdir)
+    archived_runs(config, options.workdir)
     return config
 
 
@@ -83,6 +93,25 @@ def run_snakemake(options: argparse.Namespace, entries: Sequence[str], others: S
         arguments += ["--cores", options.cores or "all"]
     arguments += ["--workflow-profile", str(_PROFILES / "default"), "--directory", str(options.workdir)]
     return run_command_line([*arguments, "--snakefile", str(ROOT / "workflow" / "Snakefile"), *others])
+
+
+def _cores(text: str) -> str:
+    return text if text == "all" else str(positive_int(text))
+
+
+def _check_options(parser: Parser, arguments: Sequence[str]) -> None:
+    """Snakemake would answer a mistake with over a hundred lines of usage."""
+    if not any(word.startswith("-") for word in arguments):
+        return
+    try:
+        unknown, known = unknown_options(arguments)
+    except InputError as error:
+        parser.error(str(error))
+    if unknown:
+        word, ours = unknown[0].partition("=")[0], re.findall(r"--[\w-]+", parser.format_usage())
+        close = difflib.get_close_matches(word, ours, 1, 0.8) or difflib.get_close_matches(word, known, 1, 0.8)
+        hint = f" (did you mean {close[0]}?)" if close else ""
+        parser.error(f"neither halofit-lab nor Snakemake has the option {word}{hint}")
 
 
 def _with_preset(options: argparse.Namespace, entries: Sequence[str]) -> list[str]:

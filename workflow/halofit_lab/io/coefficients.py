@@ -65,6 +65,8 @@ def read_calibration(path: Path) -> Calibration:
     try:
         for name in _RANGES & stated.keys():
             low, high = stated[name]
+            if not float(low) <= float(high):  # Or NaN, which would turn off the warnings of this range.
+                raise ValueError
             ranges[name] = float(low), float(high)
     except (AttributeError, TypeError, ValueError, OverflowError):
         raise InputError(f'{path}: each entry of "calibrated" must be [lowest, highest]. Correct it.') from None

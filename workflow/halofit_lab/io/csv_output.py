@@ -57,7 +57,8 @@ def write_csv(
 def read_csv(path: Path) -> CsvTable:
     """Read what `write_csv` wrote, with the same column types. `pandas.DataFrame(table.columns)` makes a frame."""
     try:
-        stream = io.StringIO(path.read_bytes().decode("utf-8-sig"), newline="")
+        text = path.read_bytes().decode("utf-8-sig")
+        stream = io.StringIO(text, newline="")
         metadata = {}
         while (line := stream.readline()).startswith("#"):
             key, _, value = unquote(line[1:].strip()).partition("=")
@@ -67,6 +68,10 @@ def read_csv(path: Path) -> CsvTable:
         names = [name.removeprefix("'") for name in next(csv.reader([line]))]
         if not names:
             raise ValueError("it has no header row")
+        if len(set(names)) < len(names):
+            raise ValueError("two columns have the same name")
+        if not text.endswith(("\n", "\r")):
+            raise ValueError("its last line is cut short")
         rows = [row for row in csv.reader(stream) if row]
         cells = zip(*rows, strict=True) if rows else [()] * len(names)
         columns = {
@@ -75,7 +80,7 @@ def read_csv(path: Path) -> CsvTable:
         }
     except InputError:
         raise
-    except (ValueError, csv.Error) as error:
+    except (ValueError, OverflowError, csv.Error) as error:
         raise InputError(f"{path} is damaged ({error}). Delete it and make it again.") from None
     return CsvTable(metadata, columns)
 
@@ -112,5 +117,5 @@ def _parse(cells: tuple[str, ...], *, text: bool, boolean: bool) -> NDArray[Any]
     if text:
         return np.array([cell.removeprefix("'") for cell in cells], dtype=object)
     if boolean or (cells and all(cell.removeprefix("-").isdigit() for cell in cells)):
-        return np.array(list(map(int, cells)), dtype=bool if boolean else None)
+        return np.array(list(map(int, cells)), dtype=bool if boolean else np.int64)
     return np.array(list(map(float, cells)))

@@ -19,7 +19,7 @@ def write_json(path: Path, content: Mapping[str, Any]) -> None:
 def read_json(path: Path) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged ({error}). Delete it and make it again.") from None
     require_readable(path, content.get("format_version") if isinstance(content, dict) else None, FORMAT_VERSION)
     return content

@@ -1,52 +1,137 @@
 """The archive's layout, and whether an archive can stand in for a config's runs."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import read_csv
-from halofit_lab.io.json_files import read_json
+from halofit_lab.io.json_files import read_json, write_json
+from halofit_lab.pipeline.config.loading import Config
+from halofit_lab.pipeline.digests import file_digest
 from halofit_lab.pipeline.locations import archive_folder
-from halofit_lab.pipeline.recipes import particle_settings, with_defaults
+from halofit_lab.pipeline.recipes import particle_fingerprints, particle_settings, with_defaults
 
 RECORD = "record.json"  # It is written last: a run is in the archive once that is.
 RUN_FILES = ("power.csv", "modes.csv", "slices.npz", "diagnostics.json", RECORD)
 GLASS_POWER = "glass/power.csv"
 ESTIMATOR_CHECK = "estimator_check.csv"
 REFERENCE = "reference"  # What `verify` holds the steps after the measurements to.
+CHECKSUMS = "checksums.json"  # Of the files beside it. The archives of version 0.1.0 have none.
+
+_CODE = {"glass": "glass", "initial_conditions": "initial conditions", "solver": "solver", "measure": "estimator"}
 
 
-def archived_runs(config: dict[str, Any], workdir: Path) -> list[str]:
-    """The runs to take from the archive. Any of the library's that it cannot give is an error."""
+def shared_files(config: Config, names: Collection[str]) -> list[str]:
+    """The measurements that these runs have in common."""
+    from_glass = any(config["runs"][name]["load"] == "glass" for name in names)
+    return [GLASS_POWER] * from_glass + [ESTIMATOR_CHECK] * bool(names and config["analysis"] == "paper")
+
+
+def held_runs(folder: Path) -> set[str]:
+    return {path.parent.name for path in folder.glob(f"*/{RECORD}")}
+
+
+def archived_runs(config: Config, workdir: Path) -> list[str]:
+    """The runs to take from the archive. Any of the library's that it cannot give is an error, and so is damage."""
     if not config["from_archive"]:
         return []
     folder = archive_folder(config["preset"], workdir)
-    found = []
+    held, found = held_runs(folder), []
     for name in config["runs"]:
-        problem = _mismatch(folder, name, particle_settings(config, name, workdir))
+        problem: str | None = f"the archive {folder} has no run {name}"
+        if name in held:
+            require_intact(folder, [name], [])
+            problem = _mismatch(folder, name, particle_settings(config, name, workdir))
         if problem is None:
             found.append(name)
         elif name in config["library"]:
             raise InputError(f"{problem}. Run without --from-archive, or leave {name} out of `library`.")
         elif config["analysis"] == "calibration" and (folder / name).is_dir():
             raise InputError(f"{problem}. Run without --from-archive, or give the changed run a new name.")
+    require_intact(folder, [], shared_files(config, found))
     return found
 
 
-def require_reference(folder: Path, names: Sequence[str]) -> None:
-    for file in (f"{REFERENCE}/coefficients.json", *(f"{name}/{RECORD}" for name in names)):
-        if not (folder / file).is_file():
-            raise InputError(
-                f"the archive {folder} has no {file} to compare with. "
-                f"Verify another preset, or make the archive with `halofit-lab run --preset {folder.name} archive`."
-            )
+def other_code_note(config: Config, names: Collection[str], workdir: Path) -> str:
+    """What to tell the user if code other than this made any of these archived runs, or else nothing."""
+    folder = archive_folder(config["preset"], workdir)
+    changed = {}
+    for name in names:
+        recorded = _read_record(folder / name)["fingerprints"]
+        if roles := {role for role, now in particle_fingerprints(config, name).items() if recorded.get(role) != now}:
+            changed[name] = roles
+    if not changed:
+        return ""
+    parts = ", ".join(words for role, words in _CODE.items() if any(role in roles for roles in changed.values()))
+    return (
+        f"Other code made {len(changed)} of the {len(names)} archived runs behind these results (it differs in: "
+        f"{parts}). `halofit-lab verify --preset {config['preset']} {next(iter(changed))}` tests whether this code "
+        "gives the same."
+    )
+
+
+def require_intact(folder: Path, names: Iterable[str], other_files: Iterable[str]) -> None:
+    """Refuse an archive in which a file of these runs, or one of the `other_files`, is missing or has changed."""
+    for path in [*(folder / name / file for name in names for file in RUN_FILES), *(folder / f for f in other_files)]:
+        if not path.is_file():
+            raise _damaged(path, "is missing")
+        if (checksum := _checksums(path.parent).get(path.name)) is not None:
+            if file_digest(path) != checksum:
+                raise _damaged(path, "has changed since it was archived")
+        elif path.name == "power.csv" and not _has_every_bin(path, folder):
+            raise _damaged(path, "lacks some of its rows")
+
+
+def record_checksums(folder: Path, originals: Mapping[str, Path]) -> None:
+    """Each name in `folder` is, or is about to be, a copy of its original."""
+    known = {name: checksum for name, checksum in _checksums(folder).items() if name not in originals}
+    fresh = {name: file_digest(path) for name, path in originals.items()}
+    write_json(folder / CHECKSUMS, {"sha256": dict(sorted((known | fresh).items()))})
+
+
+def _checksums(folder: Path) -> dict[str, str]:
+    return _read_sections(folder / CHECKSUMS, "sha256")["sha256"] if (folder / CHECKSUMS).is_file() else {}
+
+
+def _read_record(folder: Path) -> dict[str, Any]:
+    return _read_sections(folder / RECORD, "settings", "fingerprints")
+
+
+def _read_sections(path: Path, *sections: str) -> dict[str, Any]:
+    content = read_json(path)
+    if missing := [section for section in sections if not isinstance(content.get(section), dict)]:
+        raise _damaged(path, f"has no {missing[0]}")
+    return content
+
+
+def _has_every_bin(path: Path, folder: Path) -> bool:
+    """Without a checksum: all outputs of a run have the same bins, and the glass has those of a run of its size."""
+    table = read_csv(path)
+    if path == folder / GLASS_POWER:
+        for name in sorted(held_runs(folder)):
+            if str(_read_record(folder / name)["settings"].get("side")) == table.metadata.get("side"):
+                return len(table.columns.get("k", ())) >= max(_bins(folder / name / "power.csv"), default=1)
+        return True
+    bins = _bins(path)
+    return len(set(bins)) == 1 and len(bins) == len(_read_record(path.parent)["settings"].get("outputs", ()))
+
+
+def _bins(power: Path) -> list[int]:
+    """The number of rows of each output."""
+    return list(Counter(read_csv(power).columns.get("a", ())).values())
+
+
+def _damaged(path: Path, fault: str) -> InputError:
+    return InputError(
+        f"the archive's {path} {fault}. Restore it (from git, or by installing halofit-lab again), "
+        "or run without --from-archive, with the target `archive`, to make it anew."
+    )
 
 
 def _mismatch(folder: Path, name: str, settings: dict[str, Any]) -> str | None:
-    if not all((folder / name / file).is_file() for file in RUN_FILES):
-        return f"the archive {folder} has no run {name}"
-    settings, recorded = with_defaults(settings), with_defaults(read_json(folder / name / RECORD)["settings"])
+    settings, recorded = with_defaults(settings), with_defaults(_read_record(folder / name)["settings"])
     for key in settings | recorded:
         held, wanted = (values.get(key, "no value") for values in (recorded, settings))
         if held != wanted:

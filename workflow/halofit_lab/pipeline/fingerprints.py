@@ -1,12 +1,12 @@
 """Hashes of the code that a step runs, so that Snakemake reruns it when that code changes, and only then."""
 
 import ast
-import hashlib
 from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import NamedTuple
 
+from halofit_lab.pipeline.digests import file_digest, text_digest
 from halofit_lab.pipeline.locations import PACKAGE
 
 # What builds a step's arguments without its importing it.
@@ -19,8 +19,7 @@ def fingerprint(*modules: str) -> str:
 
     Comments, docstrings, layout and the version number are left out.
     """
-    digests = [f"{name} {_inspect(name).digest}" for name in sorted(imported_modules(*modules))]
-    return hashlib.sha256("\n".join(digests).encode()).hexdigest()[:16]
+    return text_digest(f"{name} {_inspect(name).digest}" for name in sorted(imported_modules(*modules)))
 
 
 def imported_modules(*modules: str) -> set[str]:
@@ -32,11 +31,6 @@ def imported_modules(*modules: str) -> set[str]:
             found.add(name)
             waiting += [*_inspect(name).imports, name.rpartition(".")[0], _READERS.get(name, name)]
     return found
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
 
 
 class _Module(NamedTuple):
@@ -91,7 +85,7 @@ def _inspect(module: str) -> _Module:
                 words.append(file_digest(data[node]))
 
     describe(ast.parse(path.read_bytes(), path))
-    return _Module(hashlib.sha256(" ".join(words).encode()).hexdigest(), frozenset(imports))
+    return _Module(text_digest(words), frozenset(imports))
 
 
 def _imported_names(statement: ast.Import | ast.ImportFrom, package: str) -> list[str]:

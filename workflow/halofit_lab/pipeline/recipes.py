@@ -10,7 +10,8 @@ from typing import Any
 
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.pipeline.config.loading import Config, default_settings, run_defaults
-from halofit_lab.pipeline.fingerprints import file_digest, fingerprint
+from halofit_lab.pipeline.digests import file_digest
+from halofit_lab.pipeline.fingerprints import fingerprint
 
 SOLVER_STEPS = {"treepm": "simulate", "gadget4": "simulate_gadget4"}
 _MOVE_NO_PARTICLE = ("label", "family", "use", "published", "half_resolution")  # The last acts through `side`.

@@ -11,6 +11,7 @@ from halofit_lab.errors import InputError
 SNAPSHOT_BYTES_PER_PARTICLE = 28  # Positions and velocities in single precision, and an ID.
 _CHECKPOINT_SNAPSHOTS = 4  # A checkpoint and the one that replaces it, in units of a snapshot.
 _OTHER_RESULTS_BYTES = 100 * 10**6
+_LARGEST_SIDE_FOR_WORKERS = 96
 
 
 class Cost(NamedTuple):
@@ -27,7 +28,7 @@ COSTS = {
     "estimator_check": Cost(200, 1.5e-5),
 }
 _NO_PARTICLES = Cost(0, 0)
-_BASE_MB, _BASE_MINUTES, _BASE_SECONDS = 1500, 15, 1.5
+_BASE_MB, _BASE_MINUTES, _BASE_SECONDS = 1500, 15, 0.3
 _TIME_MARGIN = 5  # For slower processors, and for n = 0, the costliest spectrum.
 
 
@@ -48,6 +49,11 @@ def requests(rule: str, side: int) -> dict[str, Callable[..., int]]:
         return math.ceil(minutes) * 2 ** (attempt - 1)
 
     return {"mem_mb": mem_mb, "runtime": runtime}
+
+
+def steps_for_own_process(side: int) -> set[str]:
+    """The steps that no worker takes. A simulation's memory is recorded, and large jobs must give theirs back."""
+    return {"simulate", "simulate_gadget4", "source_measure", *(COSTS if side > _LARGEST_SIDE_FOR_WORKERS else ())}
 
 
 def disk_needed(output_counts: Sequence[int], side: int, *, keep_snapshots: bool, at_once: int) -> int:

@@ -1,9 +1,12 @@
 """All that we use of Snakemake beyond its documented interface. One test file holds Snakemake to it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
+
+from halofit_lab.errors import InputError
+from halofit_lab.pipeline.receipts import JobFiles
 
 if TYPE_CHECKING:
     from snakemake.workflow import Workflow
@@ -28,6 +31,10 @@ class Session:
         return self._workflow.is_main_process
 
     @property
+    def is_cluster_job(self) -> bool:
+        return self._workflow.remote_exec
+
+    @property
     def runs_jobs_here(self) -> bool:
         return self._workflow.local_exec
 
@@ -42,8 +49,38 @@ class Session:
         files = list(self._workflow.overwrite_configfiles)
         return files, self._workflow.config_settings.config if files else merged
 
+    def resources_set_by_user(self, rule: str) -> set[str]:
+        """The names of those that --set-resources or a profile gives this rule."""
+        return set(self._workflow.resource_settings.overwrite_resources.get(rule, {}).keys())
+
     def jobs_at_once(self, threads: int) -> int:
         return max(self._workflow.cores // threads, 1) if self.runs_jobs_here else self._workflow.nodes
+
+    @property
+    def local_cores(self) -> int:
+        return self._workflow.cores if self.runs_jobs_here else self._workflow.resource_settings.local_cores
+
+    def also_remake(self, choose: Callable[[list[JobFiles]], Iterable[str]]) -> None:
+        """Once the jobs are planned, force the outputs that `choose` picks, until it picks no more.
+
+        Unlike --forcerun, this makes no targets of them. Unlike deleting them, it is safe in a dry run.
+        """
+        workflow, build_dag = self._workflow, self._workflow._build_dag
+
+        def describe(job: Any) -> JobFiles:
+            will_run = workflow.dag.needrun(job)
+            known = will_run or workflow.persistence.has_metadata(job)
+            step = job.params.get("step", [])
+            return JobFiles(list(map(str, job.input)), list(map(str, job.output)), step, will_run, known)
+
+        def build_and_force() -> None:
+            build_dag()
+            dag = workflow.dag
+            while files := set(choose([describe(job) for job in dag.jobs])) - dag.forcefiles:
+                dag.forcefiles.update(files)
+                workflow.async_run(dag.update_needrun())
+
+        workflow._build_dag = build_and_force
 
     def planned_jobs(self) -> list[PlannedJob]:
         dag = self._workflow.dag
@@ -73,6 +110,19 @@ def parse_config_entries(entries: Sequence[str]) -> dict[str, Any]:
     from snakemake.cli import parse_config
 
     return parse_config(entries)
+
+
+def unknown_options(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Those of `arguments` that Snakemake does not take, and all the options that it does. A bad value raises."""
+    from snakemake.cli import get_argument_parser
+
+    def refuse(message: str) -> NoReturn:
+        raise InputError(message)
+
+    parser = get_argument_parser()
+    parser.error = refuse
+    left_over = parser.parse_known_args(list(arguments))[1]
+    return [word for word in left_over if word.startswith("-")], list(parser._option_string_actions)
 
 
 def has_profile(name: str) -> bool:

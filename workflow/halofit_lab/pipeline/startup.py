@@ -1,6 +1,6 @@
 """What happens between Snakemake's planning of its jobs and the first of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +8,21 @@ from halofit_lab.errors import InputError
 from halofit_lab.io.atomic import remove_partial_files
 from halofit_lab.io.lock import hold_lock
 from halofit_lab.pipeline.progress import Task, report_in_background
+from halofit_lab.pipeline.receipts import JobFiles, spoilt_files
 from halofit_lab.pipeline.recipes import SOLVER_STEPS
 from halofit_lab.pipeline.resources import disk_needed, expected_seconds, require_disk
 from halofit_lab.pipeline.snakemake_internals import Session
+
+_MOST_FILES_NAMED = 5
+
+
+def files_to_remake(jobs: Sequence[JobFiles], say: Callable[[str], object]) -> list[str]:
+    reasons = dict(spoilt_files(jobs))
+    for file, reason in list(reasons.items())[:_MOST_FILES_NAMED]:
+        say(f"{file} {reason}, so it is out of date.")
+    if len(reasons) > _MOST_FILES_NAMED:
+        say(f"So are {len(reasons) - _MOST_FILES_NAMED} more files.")
+    return list(reasons)
 
 
 def begin(session: Session, config: dict[str, Any], results: Path, say: Callable[[str], object]) -> None:

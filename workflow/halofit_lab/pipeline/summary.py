@@ -46,4 +46,5 @@ def failure_summary(results: Path, logs: Collection[Path]) -> str:
         lines.append(f"Failed: {said[-1] if said else 'it left no message'} (see {log.resolve()})")
     if shutil.disk_usage(results).free < _NEARLY_FULL_BYTES:
         lines.append("The disk is full. Free some of it.")
-    return "\n".join([*lines, "The run stopped early. The same command carries on from here."])
+    once = "Once that is mended, the" if lines else "The"
+    return "\n".join([*lines, f"The run stopped early. {once} same command carries on from here."])

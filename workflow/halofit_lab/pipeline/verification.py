@@ -1,6 +1,6 @@
 """How far fresh results lie from archived ones, stage by stage."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.scores import model_delta2
+from halofit_lab.errors import InputError
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
-from halofit_lab.pipeline.archive import GLASS_POWER, REFERENCE
+from halofit_lab.io.json_files import read_json
+from halofit_lab.pipeline.archive import GLASS_POWER, RECORD, REFERENCE, held_runs, require_intact
 
 Differences = Mapping[str, float]  # By the place where each was found.
 
@@ -41,10 +43,42 @@ class Outcome(NamedTuple):
         return self.largest <= self.check.tolerance
 
 
-def compare(pair: Pair, analysis: str = "paper") -> Iterator[Outcome]:
-    for check in CHECKS:
-        if analysis != "paper" and check.stage in ("corrected power", "claims"):
-            continue
+def comparable_stages(archive: Path, names: Collection[str], analysis: str) -> list[str]:
+    """The stages at which these runs, with nothing beside them, must agree with the archive.
+
+    A run's measurements depend on no other run. The fit and the verdicts depend on them all.
+    """
+    if missing := [name for name in names if name not in held_runs(archive)]:
+        raise InputError(
+            f"the archive {archive} has no run {missing[0]} to compare with. Name the runs to verify, "
+            f"or make the archive with `halofit-lab run --preset {archive.name} archive`."
+        )
+    stages = ["initial conditions", "simulation", "raw power"]
+    if not (archive / REFERENCE).is_dir():
+        return stages
+    files = ["coefficients.json", *(["corrected.csv", "verdicts.csv"] if analysis == "paper" else [])]
+    require_intact(archive, [], [f"{REFERENCE}/{file}" for file in files])
+    if analysis != "paper":
+        return stages + ["fit"] * (set(names) == held_runs(archive))
+    fitted = set(read_coefficients(archive / REFERENCE / "coefficients.json")[1].get("points", ()))
+    return stages + ["corrected power"] * (set(names) <= fitted) + ["fit", "claims"] * (set(names) == fitted)
+
+
+def files_compared(names: Sequence[str], stages: Collection[str]) -> list[str]:
+    """What `compare` reads from the results folder, but for the glass."""
+    files = {
+        "simulation": [f"measured/{name}/modes.csv" for name in names],
+        "raw power": [f"measured/{name}/{file}" for name in names for file in ("power.csv", RECORD)],
+        "corrected power": [f"corrected/{name}.csv" for name in names],
+        "fit": ["fit/points.csv", "fit/coefficients.json"],
+        "claims": ["claims.csv"],
+    }
+    return [file for stage in stages for file in files.get(stage, [])]
+
+
+def compare(pair: Pair, stages: Collection[str] | None = None) -> Iterator[Outcome]:
+    """At every stage of the paper's analysis, unless `stages` names some."""
+    for check in (check for check in CHECKS if stages is None or check.stage in stages):
         found = {place: np.inf if np.isnan(size) else size for place, size in check.differences(pair).items()}
         where = max(found, key=found.__getitem__, default="")
         yield Outcome(check, float(found.get(where, 0)), where)
@@ -73,12 +107,9 @@ def _mode_differences(pair: Pair, *, initial: bool) -> Differences:
             for frame in pair.measured(f"{name}/modes.csv")
         )
         outputs = [-1] if initial else sorted({*fresh, *archived} - {-1})
-        found[name] = np.max(
-            [
-                _rms(fresh[i] - archived[i]) / _rms(archived[i]) if i in fresh and i in archived else np.inf
-                for i in outputs
-            ]
-        )
+        comparable = all(len(fresh.get(i, ())) == len(archived.get(i, ())) > 0 for i in outputs)
+        changes = [_rms(fresh[i] - archived[i]) / _rms(archived[i]) for i in outputs] if comparable else [np.inf]
+        found[name] = np.max(changes)
     return found
 
 
@@ -100,12 +131,14 @@ def _power_bias(pair: Pair) -> Differences:
 
 def _power_scatter(pair: Pair) -> Differences:
     files = {name: f"{name}/power.csv" for name in pair.names}
-    files |= {"glass": GLASS_POWER} if (pair.results / "measured" / GLASS_POWER).is_file() else {}
+    if any(read_json(pair.results / "measured" / name / RECORD)["settings"]["load"] == "glass" for name in pair.names):
+        files["glass"] = GLASS_POWER
     return {name: _rms(_power_changes(pair, file)["change"].to_numpy()) for name, file in files.items()}
 
 
 def _corrected_rows(pair: Pair) -> pd.DataFrame:
     archived = read_frame(pair.archive / REFERENCE / "corrected.csv")
+    archived = archived[archived["run"].isin(pair.names)]
     fresh = corrected_reference([pair.results / "corrected" / f"{name}.csv" for name in pair.names])
     return fresh.merge(archived, on=["run", "row"], how="outer", suffixes=("", "_archived"), indicator=True)
 
@@ -116,8 +149,9 @@ def _corrected_scatter(pair: Pair) -> Differences:
 
 
 def _resolved_changes(pair: Pair) -> Differences:
+    """A share of at least 100 rows, so that one row on the threshold cannot fail a single run."""
     rows = _corrected_rows(pair)
-    return {"": float((rows["_merge"] != "both").mean())} if len(rows) else {}
+    return {"": (rows["_merge"] != "both").sum() / max(len(rows), 100)}
 
 
 def _fitted_spectra(pair: Pair) -> Differences:
@@ -140,15 +174,16 @@ def _coefficient_files(pair: Pair) -> tuple[Path, Path]:
     return pair.results / "fit" / "coefficients.json", pair.archive / REFERENCE / "coefficients.json"
 
 
-def _changed_verdicts(pair: Pair) -> Differences:
-    fresh, archived = (
-        dict(zip(frame["id"], frame["verdict"], strict=True))
-        for frame in (
-            verdict_reference(pair.results / "claims.csv"),
-            read_frame(pair.archive / REFERENCE / "verdicts.csv"),
-        )
-    )
-    changed = [claim for claim in fresh | archived if fresh.get(claim) != archived.get(claim)]
+def changed_verdicts(pair: Pair) -> dict[str, tuple[str, str]]:
+    """The fresh and the archived verdict of each claim on which they differ."""
+    frames = verdict_reference(pair.results / "claims.csv"), read_frame(pair.archive / REFERENCE / "verdicts.csv")
+    fresh, archived = (dict(zip(frame["id"], frame["verdict"], strict=True)) for frame in frames)
+    both = {claim: (fresh.get(claim, "absent"), archived.get(claim, "absent")) for claim in fresh | archived}
+    return {claim: verdicts for claim, verdicts in both.items() if verdicts[0] != verdicts[1]}
+
+
+def _verdict_changes(pair: Pair) -> Differences:
+    changed = changed_verdicts(pair)
     return {" ".join(changed): len(changed)}
 
 
@@ -162,5 +197,5 @@ CHECKS = (
     Check("corrected power", "share of rows newly (un)resolved", 1e-2, _resolved_changes),
     Check("fit", "fitted spectra", 2e-2, _fitted_spectra),
     Check("fit", "rms errors", 3e-2, _fit_rms),
-    Check("claims", "changed verdicts", 1, _changed_verdicts),
+    Check("claims", "changed verdicts", 1, _verdict_changes),
 )

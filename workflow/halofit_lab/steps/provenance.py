@@ -6,7 +6,9 @@ from typing import Any
 from halofit_lab.io.json_files import read_json, write_json
 
 
-def main(*, settings: dict[str, Any], versions: dict[str, str], records: list[Path], out: Path) -> None:
+def main(
+    *, settings: dict[str, Any], versions: dict[str, str], archive_note: str, records: list[Path], out: Path
+) -> None:
     fingerprints: dict[str, set[str]] = {}
     for path in records:
         for role, value in read_json(path)["fingerprints"].items():
@@ -16,6 +18,7 @@ def main(*, settings: dict[str, Any], versions: dict[str, str], records: list[Pa
         {
             "preset": settings["preset"],
             "from_archive": settings["from_archive"],
+            "archive_note": archive_note,
             "settings": settings,
             "versions": versions,
             "fingerprints": {role: " ".join(sorted(values)) for role, values in fingerprints.items()},

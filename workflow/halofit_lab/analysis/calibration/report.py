@@ -22,6 +22,7 @@ def report_page(
     cross_validation: pd.DataFrame,
     images: Mapping[str, Path],
     versions: Mapping[str, str],
+    archive_note: str,
 ) -> str:
     cosmologies = points.groupby("cosmology", sort=False)[["omega_m_today", "sigma_8_today", "used"]].first()
     rms = pd.DataFrame(fit["rms_by_cosmology"]).T.map(percent).rename(columns=MODELS)
@@ -42,4 +43,5 @@ def report_page(
         cross_validation=cross_validation.assign(rms=cross_validation["rms"].map("{:.2%}".format)),
         coefficients=pd.DataFrame(values),
         versions=versions,
+        archive_note=archive_note,
     )

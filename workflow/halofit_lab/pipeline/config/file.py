@@ -15,6 +15,7 @@ MAX_DEPTH = 20
 MAX_VALUES = 200_000  # With aliases expanded.
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_SPLIT_NUMBER = re.compile(r"[-+−]?[\d,]+,\d[-+−.\deEdD]*")
 _NULL, _MERGE = "tag:yaml.org,2002:null", "tag:yaml.org,2002:merge"
 
 
@@ -78,6 +79,24 @@ def _limit_nesting(text: str) -> None:
             raise _too_deep(event)
 
 
+def _with_decimal_commas(entries: list[tuple[yaml.Node, yaml.Node]]) -> list[tuple[yaml.Node, yaml.Node]]:
+    """In `{gamma: 0,21}`, YAML ends the value at the comma and takes 21 for a key without a value. Join them again."""
+    joined: list[tuple[yaml.Node, yaml.Node]] = []
+    for key, value in entries:
+        last = joined[-1][1] if joined else None
+        if (
+            isinstance(last, yaml.ScalarNode)
+            and isinstance(key, yaml.ScalarNode)
+            and (value.tag, value.value) == (_NULL, "")
+            and key.start_mark.index == last.end_mark.index + 1
+            and _SPLIT_NUMBER.fullmatch(text := f"{last.value},{key.value}")
+        ):
+            joined[-1] = joined[-1][0], yaml.ScalarNode(last.tag, text, last.start_mark, key.end_mark)
+        else:
+            joined.append((key, value))
+    return joined
+
+
 class _Builder:
     """Turns YAML's nodes into dicts, lists and text, counting them."""
 
@@ -99,7 +118,7 @@ class _Builder:
     def _mapping(self, node: yaml.Node, depth: int) -> dict[str, Any]:
         inherited: dict[str, Any] = {}
         own: dict[str, Any] = {}
-        for key, value_node in node.value:
+        for key, value_node in _with_decimal_commas(node.value):
             value = self.build(value_node, depth + 1)
             if key.tag == _MERGE:
                 for parent in value if isinstance(value, list) else [value]:

@@ -27,8 +27,8 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any], workdir: Pa
     In the result, `runs` has only the runs to make, with their defaults filled in, and `library` names those
     of them that are the paper's.
     """
-    library, defaults = (_read(ROOT / "config" / name, workdir) for name in ("library.yaml", "config.yaml"))
     users = [*(_read(path, workdir) for path in files), _typed("the command line", overrides, workdir, workdir)]
+    library, defaults = (_read(ROOT / "config" / name, workdir) for name in ("library.yaml", "config.yaml"))
     chooser = _origin([defaults, *users], ("preset",))
     if (preset := str(chooser.values["preset"]).lower()) not in presets():
         raise InputError(f"{chooser.origin}: there is no preset {preset!r}. {suggestion(preset, presets())}")

@@ -6,33 +6,49 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.engines.gadget4.binary import compile_options, require_support
+from halofit_lab.engines.gadget4.launch import is_srun
 from halofit_lab.errors import InputError
 from halofit_lab.io.config_errors import about_key
-from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, REFERENCE, archived_runs
+from halofit_lab.io.spectrum_entry import run_from_config, spectrum_notes
+from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, REFERENCE
 from halofit_lab.pipeline.recipes import run_description
 
 _RESERVED_NAMES = ("glass", "one_loop", ESTIMATOR_CHECK, REFERENCE)
 
 
-def check_config(config: dict[str, Any], workdir: Path) -> None:
+def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
+    """Raises at the first fault. Otherwise returns lines for the user: how each table was read, and any warnings."""
+    notes: list[str] = []
     _check_names(config)
     if config["analysis"] == "calibration":
         _check_calibration(config)
     with contextlib.chdir(workdir if workdir.is_dir() else "."):
         for name in config["runs"]:
             with about_key(f"runs.{name}"):
-                _check_run(run_description(config, name))
+                _check_run(description := run_description(config, name))
+                if config["engine"] == "gadget4":
+                    from halofit_lab.engines.gadget4.parameters import require_lcdm
+
+                    require_lcdm(Cosmology.from_settings(description))
+                notes += spectrum_notes(f"runs.{name}", description)
         for name, entry in config["sources"].items():
             from halofit_lab.analysis.paper.sources.rows import check_source
 
-            check_source(name, entry)
+            notes += check_source(name, entry)
         if config["engine"] == "gadget4":
             _check_gadget4(config["gadget4"])
-    archived_runs(config, workdir)
+    return _without_repeats(notes)
+
+
+def _without_repeats(notes: list[str]) -> list[str]:
+    """Runs that share a table share its line."""
+    keys: dict[str, list[str]] = {}
+    for note in notes:
+        key, _, text = note.partition(": ")
+        keys.setdefault(text, []).append(key)
+    return [f"{first}{f' and {len(rest)} more' if rest else ''}: {text}" for text, (first, *rest) in keys.items()]
 
 
 def _check_names(config: dict[str, Any]) -> None:
@@ -62,19 +78,16 @@ def _check_calibration(config: dict[str, Any]) -> None:
 
 
 def _check_run(description: dict[str, Any]) -> None:
-    from halofit_lab.io.spectrum_entry import run_from_config
     from halofit_lab.particles.initial.zeldovich import check_spectrum_covers_box, starting_epoch
 
     if description.get("half_resolution") and (description["load"] != "grid" or description["side"] % 2):
         raise InputError("half_resolution needs `load: grid`, and a particles_per_side that is a multiple of 4.")
     cosmology = Cosmology.from_settings(description)
-    with np.errstate(invalid="ignore"):
-        epochs = np.geomspace(1e-4, max(1, *description["outputs"]), 2000)
-        if not np.all(cosmology.expansion_rate(epochs) > 0):
-            raise InputError(
-                f"a universe with omega_m = {cosmology.omega_m:g} and omega_lambda = {cosmology.omega_lambda:g} "
-                f"does not expand steadily from a big bang to a = {epochs[-1]:g}. Change the densities or the outputs."
-            )
+    if not cosmology.expands_until(last := max(1, *description["outputs"])):
+        raise InputError(
+            f"a universe with omega_m = {cosmology.omega_m:g} and omega_lambda = {cosmology.omega_lambda:g} "
+            f"does not expand steadily from a big bang to a = {last:g}. Change the densities or the outputs."
+        )
     run = run_from_config(description)
     check_spectrum_covers_box(run)
     starting_epoch(run)
@@ -88,5 +101,5 @@ def _check_gadget4(settings: dict[str, Any]) -> None:
         raise InputError(f"gadget4.binary: {binary} is not an executable file. Give the path of your GADGET-4.")
     if shutil.which(settings["launcher"][0]) is None:
         raise InputError(f"gadget4.launcher: {settings['launcher'][0]} is not on the PATH. Load MPI, or name another.")
-    if Path(settings["launcher"][0]).name != "srun":  # That would queue a job, so each simulation checks instead.
+    if not is_srun(settings["launcher"]):  # That would queue a job, so each simulation checks instead.
         require_support(Path(binary), compile_options(Path(binary), settings["launcher"]))

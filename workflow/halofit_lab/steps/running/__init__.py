@@ -1,0 +1,1 @@
+"""How a rule's command becomes a call of its step."""
