@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from halofit_lab.errors import InputError
-from halofit_lab.io.file_kinds import ZIP_MAGIC
 from halofit_lab.io.memory import free_memory
 from halofit_lab.io.snapshots.column_names import find_columns
 from halofit_lab.io.snapshots.contents import Contents
@@ -16,12 +15,6 @@ from halofit_lab.io.snapshots.lists import list_contents
 
 _POSITION_NAME = re.compile(r"x|xyz|pos(itions?)?|coord(inate)?s?", re.IGNORECASE)
 _OTHER_VECTOR = re.compile(r"v$|vel|acc|disp|mom|force", re.IGNORECASE)
-
-
-def is_npz(start: bytes) -> bool:
-    """Whether this is a zip archive whose first member is an array."""
-    name_length = int.from_bytes(start[26:28], "little")
-    return start.startswith(ZIP_MAGIC) and start[30 : 30 + name_length].endswith(b".npy")
 
 
 def read_npy(path: Path) -> Contents:

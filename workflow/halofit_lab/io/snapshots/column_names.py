@@ -44,14 +44,11 @@ def find_columns(names: Sequence[str]) -> Columns:
     return Columns(axes, None, doubts)
 
 
-def stated_units(names: Sequence[str]) -> tuple[tuple[LengthUnit, ...], list[str]]:
-    """The unit in the names of the positions, such as "x [Mpc/h]", if there is one; and any warning."""
+def stated_units(names: Sequence[str]) -> tuple[LengthUnit, ...]:
+    """The unit in the names of the positions, such as "x [Mpc/h]", if there is one."""
     tails = (name.casefold().strip().removeprefix(bare_name(name)).replace("⁻¹", "-1") for name in names)
     spelled = {re.sub(r"^\s*in\b|\\(rm|mathrm|,)|[\s\[\](){}$^*]", "", tail) for tail in tails} - {""}
     found = {next((unit for unit, form in _SPELLINGS.items() if re.fullmatch(form, word)), word) for word in spelled}
     if len(found) > 1:
         raise InputError(f"its positions are in different units ({', '.join(names)}). Give them all in one.")
-    units = tuple(unit for unit in found if isinstance(unit, LengthUnit))
-    if not units and re.search(r"pc\b|pc_", " ".join(names), re.IGNORECASE):
-        return (), [f"warning: no unit is taken from the name {names[0]!r}; --length-unit sets it"]
-    return units, []
+    return tuple(unit for unit in found if isinstance(unit, LengthUnit))

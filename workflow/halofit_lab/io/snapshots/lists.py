@@ -1,5 +1,6 @@
 """Text tables of positions, and perhaps masses."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -20,29 +21,32 @@ MAX_TEXT_LINES = 20_000_000  # 256^3 particles fit. A text list is held in memor
 MAX_TEXT_BYTES = 2**31
 
 _MEMORY_PER_BYTE = 8  # Of text, while it is parsed.
+_PARSECS = re.compile(r"(?<![a-z])c?[gmk]?pc", re.IGNORECASE)
 _MOST_COLUMNS = 20  # Three rows that are longer are x, y and z.
 
 
 def read_text_list(path: Path) -> Contents:
-    table = _read_table(path)
-    notes = list(table.notes)
-    table = table.without_index()
+    table = _read_table(path).without_index()
+    names = [name.removesuffix(" -") for name in table.names]  # A row of units marks a column that has none so.
     rows, width = table.values.shape
-    columns = find_columns(table.names)
-    if not table.names and rows == 3 and width > _MOST_COLUMNS:
+    columns = find_columns(names)
+    notes = [*table.notes, *columns.notes]
+    axes = columns.axes or [0, 1, 2]
+    if not names and rows == 3 and width > _MOST_COLUMNS:
         positions = np.array([_finite(table, index) for index in range(width)])
-        return list_contents("text list", path, positions, None, notes=[*notes, "its three rows are x, y and z"])
-    other_names = columns.mass is not None or columns.notes or {"k", "id"} & set(map(bare_name, table.names))
-    if columns.axes is None and (width != 3 or other_names):
+        notes.append("its three rows are x, y and z")
+    elif columns.axes or (width == 3 and not columns.notes and not {"k", "id"} & set(map(bare_name, names))):
+        positions = np.column_stack([_finite(table, index) for index in axes])
+    else:
         raise InputError(
             f"it has {width} columns, and which are the positions is ambiguous. "
             "Give just those three, or a header row that names x, y, z and, if there is one, mass."
         )
-    axes = columns.axes or [0, 1, 2]
-    positions = np.column_stack([_finite(table, index) for index in axes])
     masses = None if columns.mass is None else _finite(table, columns.mass, least=0)
-    units, doubts = stated_units([table.names[index] for index in axes] if table.names else [])
-    return list_contents("text list", path, positions, masses, Header(units=units), [*notes, *columns.notes, *doubts])
+    units = stated_units([names[index] for index in axes] if names else [])
+    if not units and (line := next(filter(_PARSECS.search, table.header), None)):
+        notes.append(f"no unit is taken from its line {line.strip()[:80]!r}; --length-unit sets it")
+    return list_contents("text list", path, positions, masses, Header(units=units), notes)
 
 
 def list_contents(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from halofit_lab.errors import InputError
 from halofit_lab.io.file_kinds import NPY_MAGIC, foreign_format, is_compressed
-from halofit_lab.io.snapshots.arrays import is_npz, read_npy, read_npz
+from halofit_lab.io.snapshots.arrays import read_npy, read_npz
 from halofit_lab.io.snapshots.contents import Contents
 from halofit_lab.io.snapshots.gadget_family import first_bytes, is_text, read_gadget_family
 from halofit_lab.io.snapshots.interpretation import ReadingOptions, SnapshotFile, interpret
@@ -13,6 +13,7 @@ from halofit_lab.io.snapshots.lists import read_text_list
 from halofit_lab.io.snapshots.parts import locate, naming
 from halofit_lab.io.snapshots.tipsy import is_tipsy, read_tipsy
 from halofit_lab.io.snapshots.via_pynbody import read_with_pynbody
+from halofit_lab.io.tables.numpy_files import is_numpy
 
 
 def open_snapshot(
@@ -34,10 +35,8 @@ def _read_contents(path: Path) -> Contents:
     if contents := read_gadget_family(path):
         return contents
     start = first_bytes(path)
-    if start.startswith(NPY_MAGIC):
-        return read_npy(path)
-    if is_npz(start):
-        return read_npz(path)
+    if is_numpy(start):
+        return read_npy(path) if start.startswith(NPY_MAGIC) else read_npz(path)
     if is_tipsy(start):
         return read_tipsy(path)
     if foreign := foreign_format(start):

@@ -107,14 +107,12 @@ def open_state(path: Path, options: ReadingOptions | None = None) -> StateFile:
         a, epoch_notes = _epoch(header)
         mass_notes = _check_masses(file, overruled=options.length_unit is not None)
         cosmology, cosmology_notes = _cosmology(file)
-    velocities = f"{header.velocity_unit:g} km/s".removeprefix("1 ") if header.velocity_unit else "km/s (assumed)"
-    convention = "as in SWIFT" if header.peculiar_velocities else "divided by sqrt(a) as in GADGET"
     others = "".join(f", {name} = {value:g}" for name, value in cosmology.beyond_lcdm().items())
     notes = (
         f"{file.describe()}, a = {a:.6g} (z = {round(1 / a - 1, 9) + 0:.6g})",
         f"Omega_m = {cosmology.omega_m:g}, Omega_Lambda = {cosmology.omega_lambda:g}, h = {cosmology.h:g}{others}",
         *file.notes,
-        f"velocities are peculiar, in {velocities}, {convention}",
+        *_describe_velocities(file),
         *epoch_notes,
         *mass_notes,
         *cosmology_notes,
@@ -156,6 +154,18 @@ def _epoch(header: Header) -> tuple[float, list[str]]:
     if header.redshift is None or header.redshift <= -1:
         raise InputError("it gives no scale factor or redshift. Write them in its header, as Time and Redshift.")
     return 1 / (1 + header.redshift), []
+
+
+def _describe_velocities(file: SnapshotFile) -> Iterator[str]:
+    header = file.contents.header
+    unit = f"{header.velocity_unit:g} km/s".removeprefix("1 ") if header.velocity_unit else "km/s (assumed)"
+    convention = "as in SWIFT" if header.peculiar_velocities else "divided by sqrt(a) as in GADGET"
+    yield f"velocities are peculiar, in {unit}, {convention}"
+    if header.peculiar_velocities and file.unit and file.unit.per_h:
+        yield (
+            "warning: its lengths carry h, as GADGET's do; if its velocities are GADGET's too, "
+            "delete its Units group, which marks it as SWIFT's"
+        )
 
 
 def _check_masses(file: SnapshotFile, *, overruled: bool) -> list[str]:
