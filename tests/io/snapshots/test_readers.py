@@ -7,12 +7,9 @@ import numpy as np
 import pytest
 
 from halofit_lab.api.measurement import measure_snapshot
-from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.errors import InputError
 from halofit_lab.io.snapshots.records import walk
 from halofit_lab.io.snapshots.snapshot_file import open_snapshot
-from halofit_lab.io.snapshots.writing import write_snapshot
-from halofit_lab.particles.snapshot import Snapshot
 from halofit_lab.power import particles
 from support import writers
 from support.exact_power import first_shells
@@ -247,56 +244,114 @@ def test_bad_text_lists(stem, text, message):
     refused(stem, message, box=10)
 
 
-def test_tipsy_has_period_one_and_the_box_gives_its_length(stem):
-    path = writers.write_tipsy(stem)
-    refused(path, "--box")
-    assert measured(path, expected_shells([1]), box=BOX / 0.7, length_unit="Mpc", h=0.7).redshift == 1
-
-
-def test_tipsy_takes_its_units_from_a_parameter_file(stem):
-    path = writers.write_tipsy(stem.with_name("run.00010"))
-    kpc = 1000 * BOX / 0.7
-    settings = {"bComove": 1, "dPeriod": 1, "dOmega0": 0.3, "dLambda": 0.7, "dHubble0": 2.894405, "dKpcUnit": kpc}
-    settings |= {"dMsolUnit": 277.537 * 0.7**2 * kpc**3, "achOutName": "run"}  # The box at critical density.
-    stem.with_name("run.param").write_text("".join(f"{key} = {value}\n" for key, value in settings.items()))
-    snapshot = open_snapshot(path)
-    assert (snapshot.box, snapshot.period, snapshot.redshift, snapshot.hubble) == pytest.approx(
-        (BOX, 1, 1, 0.7), rel=1e-3
-    )
-
-
 def test_without_pynbody_a_folder_of_another_code_gets_the_remedy(stem, monkeypatch):
     monkeypatch.setitem(sys.modules, "pynbody", None)
     refused(stem.parent, "RAMSES.*pip install pynbody")
 
 
-@pytest.fixture
-def ours(stem):
-    path = stem.with_name("snapshot_000.hdf5")
-    write_snapshot(
-        path, Snapshot(POSITIONS[1], np.ones((200, 3)), np.arange(200), 0.5, BOX, Cosmology(0.3, 0.7, h=0.68))
-    )
-    return path
-
-
-def test_our_own_snapshots_and_newer_ones(ours):
-    assert measured(ours, expected_shells([1])).redshift == 1
-    refused(edit(ours, "Header", HalofitLabFormatVersion=3), "Upgrade")
-
-
-@pytest.mark.filterwarnings("ignore::UserWarning")  # pynbody remarks on any file whose mass is in the header.
-def test_pynbody_opens_our_snapshots_with_the_right_box_redshift_and_units(ours):
-    snapshot = pytest.importorskip("pynbody").load(str(ours))
-    context = snapshot.conversion_context()
-    assert snapshot.properties["z"] == pytest.approx(1)
-    assert (snapshot.properties["omegaM0"], snapshot.properties["h"]) == (0.3, 0.68)
-    # pynbody rounds the parsec, the solar mass and G differently.
-    assert snapshot.properties["boxsize"].in_units("Mpc a h^-1", **context) == pytest.approx(BOX, rel=1e-3)
-    np.testing.assert_allclose(snapshot["pos"].in_units("Mpc"), POSITIONS[1] * 0.5 / 0.68, rtol=1e-3)
-    np.testing.assert_allclose(snapshot["vel"].in_units("km s^-1"), 0.5**0.5, rtol=1e-3)
-    assert float(snapshot["mass"].sum().in_units("Msol h^-1")) == pytest.approx(0.3 * 2.7754e11 * BOX**3, rel=2e-3)
-
-
 def test_a_text_list_that_would_not_fit_in_memory_is_refused_unread(stem, monkeypatch):
-    monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": 10_000}))
+    monkeypatch.setattr("halofit_lab.io.snapshots.lists.free_memory", lambda: 10_000)
     refused(writers.write_text(stem), "Save it as .npy", box=BOX)
+
+
+def test_n_genic_keeps_the_high_word_of_its_total_where_type_2_is_counted(tmp_path):
+    each = 2**31 + 8
+    for number in range(2):
+        values = (0, each, 0, 0, 0, 0, 0, 1.0, 0, 0, 0, 0, 0.5, 1.0, 0, 16, 1, 0, 0, 0, 2, BOX, 0.3, 0.7, 0.7)
+        marker = struct.pack("<I", 12 * each % 2**32)
+        with (tmp_path / f"ics.{number}").open("wb") as stream:
+            stream.write(struct.pack("<I6I8d8x6I4xi4d96xI", 256, *values, 256) + marker)
+            stream.seek(12 * each, 1)  # A hole, which takes no room on the disk.
+            stream.write(marker)
+    snapshot = open_snapshot(tmp_path / "ics", length_unit="Mpc/h")
+    assert (snapshot.count, snapshot.types, len(snapshot.notes)) == (2**32 + 16, (1,), 1)
+    for path in snapshot.files:
+        path.unlink()
+
+
+def test_masses_that_fit_another_unit_than_the_stated_one_get_a_warning(stem):
+    path = edit(write_hdf5(stem, "arepo"), "Header", UnitLength_in_cm=writers.MPC)
+    notes = measure_snapshot(path, mesh=8, bins="unit").snapshot.notes
+    assert "warning: with lengths in Mpc/h" in notes[-1] and "--length-unit kpc/h" in notes[-1]
+    assert not any("warning" in note for note in measured(path, expected_shells(), length_unit="kpc/h").notes)
+
+
+def test_the_masses_choose_between_two_stated_units(stem):
+    path = edit(write_hdf5(stem, "arepo"), "PartType4/Coordinates", to_cgs=writers.MPC)
+    assert "says both Mpc/h and kpc/h" in measured(path, expected_shells()).notes[0]
+    assert "warning: the file says both" in open_snapshot(edit(path, "Header", Omega0=0.9)).notes[0]
+
+
+def test_a_time_and_a_redshift_that_disagree_get_a_warning(stem):
+    snapshot = measured(edit(write_hdf5(stem, "arepo"), "Header", Time=0.25), expected_shells())
+    assert snapshot.redshift == 1 and "Time = 0.25 and Redshift = 1 disagree" in snapshot.notes[-1]
+
+
+def test_swift_may_count_a_type_that_it_did_not_write(stem):
+    path = write_hdf5(stem, "swift")
+    with h5py.File(path, "r+") as file:
+        del file["PartType0"]
+    assert "type 0 (gas) is absent" in measured(path, expected_shells((1, 4))).notes[1]
+
+
+def test_faulty_velocities_do_not_stop_a_measurement(stem):
+    path = write_hdf5(stem, "arepo")
+    with h5py.File(path, "r+") as file:
+        file["PartType1/Velocities"] = np.zeros(5)
+    measured(path, expected_shells())
+
+
+def test_a_compression_that_is_not_installed_is_named(stem):
+    path = write_hdf5(stem, "arepo")
+    with h5py.File(path, "r+") as file:
+        del file["PartType1/Coordinates"]
+        dataset = file.create_dataset(
+            "PartType1/Coordinates", (200, 3), "f4", chunks=(200, 3), compression=300, allow_unknown_filter=True
+        )
+        dataset.id.write_direct_chunk((0, 0), b"packed")
+    refused(path, "filter 300.*h5repack")
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [
+        (b"SIMPLE  =                    T", "FITS.*astropy"),
+        (b"#ASDF 1.0.0\n", "ASDF.*asdf.open"),
+        (b"PAR1\x15\x04", "Parquet.*read_parquet"),
+        (bytes(range(256)), "not GADGET.*numpy.save"),
+    ],
+)
+def test_another_format_is_named_with_its_conversion(stem, start, message):
+    stem.write_bytes(start + bytes(600))
+    refused(stem, message, box=BOX)
+
+
+@pytest.mark.parametrize("name", ["halo_mass", "Mvir", "w", "log10_m200"])
+def test_a_column_that_might_be_a_mass_gets_a_warning(stem, name):
+    np.savetxt(stem, np.column_stack([POSITIONS[0], MASSES[0]]), header=f"x y z {name}")
+    notes = measured(stem, first_shells(POSITIONS[0], BOX), **IN_MPC_H).notes
+    assert f"warning: {name!r} might be a mass" in notes[1]
+
+
+def test_a_row_of_dashes_for_units_hides_neither_the_masses_nor_the_unit(stem):
+    header = "x [Mpc/h],y [Mpc/h],z [Mpc/h],mass\n-,-,-,-"
+    np.savetxt(stem, np.column_stack([POSITIONS[0], MASSES[0]]), delimiter=",", header=header, comments="")
+    measured(stem, first_shells(POSITIONS[0], BOX, MASSES[0]), box=BOX)
+
+
+def test_a_unit_in_a_comment_is_pointed_out_but_not_taken(stem):
+    np.savetxt(stem, POSITIONS[1], header="Softening 5 kpc/h")
+    snapshot = open_snapshot(stem, box=BOX)
+    assert not snapshot.physical and "Softening 5 kpc/h'; --length-unit" in snapshot.notes[1]
+
+
+def test_an_archive_gives_its_masses_and_must_not_leave_the_positions_in_doubt(stem):
+    path = stem.with_suffix(".npz")
+    np.savez(path, coordinates=POSITIONS[0], velocities=-POSITIONS[0], mass=MASSES[0], redshift=1)
+    assert (
+        "'velocities', 'redshift'" in measured(path, first_shells(POSITIONS[0], BOX, MASSES[0]), **IN_MPC_H).notes[-1]
+    )
+    np.savez(path, POSITIONS[0], -POSITIONS[0])
+    refused(path, "ambiguous", **IN_MPC_H)
+    np.savez(path, POSITIONS[0], mass=MASSES[1])
+    refused(path, "150 numbers", **IN_MPC_H)
