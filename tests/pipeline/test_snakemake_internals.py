@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 
 import pytest
 
@@ -48,17 +49,7 @@ onerror:
 def test_a_session_sees_a_small_workflow_as_it_is(checkout, tmp_path):
     for name, text in {"Snakefile": SNAKEFILE, "c.yaml": "x: 1", "a.kept": ""}.items():
         (tmp_path / name).write_text(text)
-    arguments = (
-        "a.kept",
-        "--cores",
-        6,
-        "--configfile",
-        "c.yaml",
-        "--config",
-        "why=2",
-        "--set-resources",
-        "keep:mem_mb=5",
-    )
+    arguments = shlex.split("a.kept --cores 6 --configfile c.yaml --config why=2 --set-resources keep:mem_mb=5")
     output = checkout.call("snakemake", *arguments, cwd=tmp_path, succeeds=False)
     assert dict(map(json.loads, re.findall(r"FACT (.*)", output))) == {
         "config": [[str(tmp_path.resolve() / "c.yaml")], {"why": 2}],

@@ -67,7 +67,6 @@ def main(argv: Sequence[str]) -> int:
 
 
 def checked_config(options: argparse.Namespace, entries: Sequence[str]) -> dict[str, Any]:
-    from halofit_lab.pipeline.archive import archived_runs
     from halofit_lab.pipeline.checks import check_config
     from halofit_lab.pipeline.config.loading import load_config
 
@@ -79,7 +78,6 @@ def checked_config(options: argparse.Namespace, entries: Sequence[str]) -> dict[
     for folder in (options.workdir / ".snakemake", options.workdir / "results" / config["preset"]):
         require_writable(folder, f"--workdir {options.workdir}")
     check_config(config, options.workdir)
-    archived_runs(config, options.workdir)
     return config
 
 

@@ -12,10 +12,10 @@ from halofit_lab.engines.gadget4.launch import is_srun
 from halofit_lab.errors import InputError
 from halofit_lab.io.config_errors import about_key
 from halofit_lab.io.spectrum_entry import run_from_config, spectrum_notes
-from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, REFERENCE
+from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, REFERENCE, archived_runs
 from halofit_lab.pipeline.recipes import run_description
 
-_RESERVED_NAMES = ("glass", "one_loop", ESTIMATOR_CHECK, REFERENCE)
+_RESERVED_NAMES = ("glass", "one_loop", ESTIMATOR_CHECK, REFERENCE, archived_runs)
 
 
 def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
@@ -39,6 +39,7 @@ def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
             notes += check_source(name, entry)
         if config["engine"] == "gadget4":
             _check_gadget4(config["gadget4"])
+    archived_runs(config, workdir)
     return _without_repeats(notes)
 
 
