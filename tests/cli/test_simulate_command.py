@@ -1,6 +1,7 @@
 """What `simulate` starts from, what it says, and what it leaves alone."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -214,3 +215,12 @@ def test_reading_initial_conditions_loads_no_heavy_package(data):
     )
     files = ["ics.hdf5", data / "snapshots" / "starts" / "format1_kpc.dat"]
     assert subprocess.check_output([sys.executable, "-c", code, *files], text=True).strip() == ""
+
+
+def test_the_manuals_command_says_what_the_manual_shows(data, capsys, tmp_path):
+    manual = (data.parents[1] / "docs" / "simulate.md").read_text(encoding="utf-8")
+    command, shown = re.findall(r"^```\w+\n(.*?)^```", manual, re.MULTILINE | re.DOTALL)
+    shutil.copy(data / "snapshots" / "starts" / "format1_kpc.dat", "ICS")
+    assert main(command.split()[1:]) == 0
+    assert capsys.readouterr().err.startswith(shown)
+    assert [read_snapshot(path).a for path in sorted(tmp_path.glob("out/*.hdf5"))] == [0.25, 0.5, 1]
