@@ -56,7 +56,7 @@ properties:
     minItems: 1
     items: {type: string}
   measured:
-    description: A text table of measured power, or nbodykit's JSON.
+    description: A table of measured power, as text, .npy or .npz, or as GADGET-4, SWIFT, pypower or nbodykit write it.
     type: string
     format: path
   columns:
@@ -68,7 +68,7 @@ properties:
       power: {description: "The power P(k).", type: string}
       delta2: {description: "Δ² = k³ P / 2π², in place of `power`.", type: string}
       z: {description: "The redshift, in a table that stacks several.", type: string}
-      modes: {description: "The number of Fourier modes, counting k and −k.", type: string}
+      modes: {description: "The number of Fourier modes, counting k and −k. Pylians' half counts are recognised.", type: string}
       shot_noise: {description: "The shot noise, in the unit of P.", type: string}
   k_unit:
     description: The table's unit of k, which P must match. Default, from its header, else h/Mpc.

@@ -21,7 +21,7 @@ properties:
     type: number
     exclusiveMinimum: 0
   table:
-    description: A text table of k and P, such as CAMB's or CLASS's.
+    description: A table of k and P as text, .npy or .npz, such as CAMB's or CLASS's; or a CosmoSIS folder.
     type: string
     format: path
   z:

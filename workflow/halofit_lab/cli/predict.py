@@ -14,13 +14,13 @@ from halofit_lab.cli.predict_plot import draw_prediction
 from halofit_lab.cosmology.spectra import K_LIMITS, require_within
 from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import write_csv
-from halofit_lab.io.tables.amplitude import amplitude_warnings, sigma_8
 from halofit_lab.io.tables.linear_table import read_linear_table
+from halofit_lab.io.tables.plausibility import amplitude_warnings, shape_warnings, sigma_8
 from halofit_lab.io.tables.spectrum_file import table_files
 from halofit_lab.io.tables.stated_cosmology import cosmology_conflicts
 from halofit_lab.io.text import STANDARD_INPUT
 from halofit_lab.models.catalogue import MODEL_CHOICES
-from halofit_lab.models.tabulated_halofit import predict, shape_warnings
+from halofit_lab.models.tabulated_halofit import predict
 
 _EDGE_TOLERANCE = 1e-9  # Converting units may round the first or last k.
 

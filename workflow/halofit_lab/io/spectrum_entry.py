@@ -10,10 +10,15 @@ from halofit_lab.cosmology.spectra import LinearSpectrum, Tabulated
 from halofit_lab.errors import InputError
 from halofit_lab.io.config_errors import as_config_keys, as_warnings
 from halofit_lab.io.run_json import run_from_description, spectrum_from_description
-from halofit_lab.io.tables.amplitude import amplitude_warnings, growth_since, implausible_sigma_8, sigma_8
 from halofit_lab.io.tables.linear_table import read_linear_table
+from halofit_lab.io.tables.plausibility import (
+    amplitude_warnings,
+    growth_since,
+    implausible_sigma_8,
+    shape_warnings,
+    sigma_8,
+)
 from halofit_lab.io.tables.stated_cosmology import cosmology_conflicts
-from halofit_lab.models.tabulated_halofit import shape_warnings
 from halofit_lab.particles.run import Run
 
 Entry = Mapping[str, Any]  # Part of a config, which its schema has checked.

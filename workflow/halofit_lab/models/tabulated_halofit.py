@@ -59,22 +59,3 @@ def predict(
             f"Omega_m(z) = {inputs.omega_m:.3g}, far outside its calibration. Check the table and the densities."
         )
     return Prediction(k, p_linear, power, scale, doubts)
-
-
-def shape_warnings(spectrum: Tabulated) -> list[str]:
-    """Signs that a table holds something other than P(k). None of them is proof, and power laws show none."""
-    low, high = spectrum.end_slopes
-    warnings = []
-    if low > 3 and high > -0.5 and low - high > 1:
-        warnings.append(f"P rises as k^{low:.1f} at low k and never falls: if the column is Delta^2, give --delta2.")
-    elif abs(low) < 0.1 and high < -1 and spectrum.k[0] < 2e-3:
-        warnings.append("P is flat at low k, like a transfer function. Check that the column is a power spectrum.")
-    if high < -3.5:
-        warnings.append(f"P ends with a slope of {high:.1f}, where CDM stays above -3. Check what the columns hold.")
-    ln_k, ln_p = np.log(spectrum.k), np.log(spectrum.p)
-    width = np.diff(ln_k)
-    jump = abs(np.diff(np.diff(ln_p) / width)) * np.minimum(width[1:], width[:-1])
-    spiky = (jump > 0.5) & (width[1:] + width[:-1] < 1)
-    if spiky.any():
-        warnings.append(f"P jumps near k = {spectrum.k[(jump * spiky).argmax() + 1]:g} h/Mpc. Check the rows there.")
-    return warnings

@@ -57,6 +57,14 @@ def test_our_own_output_in_file_units_needs_its_unit(measured):
     assert power_of(measured / "file_units.csv", k_unit="h/Mpc").rows["p_raw"][0] == 11823.60008
 
 
+def test_the_first_releases_measurement_needs_only_its_range(data):
+    path = data / "release_1" / "spectra" / "measured.csv"
+    power, stored = power_of(path), pd.read_csv(path, comment="#")
+    shared = ["k", "modes", "p_raw", "shot_noise", "reliable"]
+    np.testing.assert_allclose(power.rows[shared], stored[shared], rtol=1e-12)
+    assert set(power.rows["z"]) == {0} and not warnings_of(power)
+
+
 def test_swifts_unit_of_length_is_converted(measured):
     in_kpc, in_mpc = (power_of(measured / f"swift_{unit}.txt", h=0.7) for unit in ("kpc", "mpc"))
     pd.testing.assert_frame_equal(in_kpc.rows, in_mpc.rows)

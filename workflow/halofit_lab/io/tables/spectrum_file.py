@@ -1,6 +1,6 @@
 """Any file or folder that holds a spectrum, as a table with one row for each wavenumber.
 
-To add a format, write a module that makes a `Table` of it, and call that from `read_spectrum_file`.
+To add a format, write a module in formats/ that makes a `Table` of it, and call that from `read_spectrum_file`.
 """
 
 import re
@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from halofit_lab.io.tables import cosmosis, gadget4_power, numpy_files, pypower, swift_power
-from halofit_lab.io.tables.nbodykit_json import is_nbodykit, nbodykit_table
+from halofit_lab.io.tables.formats import cosmosis, gadget4_power, numpy_files, pypower, swift_power
+from halofit_lab.io.tables.formats.nbodykit_json import is_nbodykit, nbodykit_table
 from halofit_lab.io.tables.table import Table
 from halofit_lab.io.tables.text_table import FEW_ROWS, parse_table, table_text
 from halofit_lab.io.text import STANDARD_INPUT, read_bytes

@@ -1,8 +1,8 @@
 """What became of one source's or run's rows, for people to read."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import NotRequired, TypedDict
 
 import pandas as pd
 
@@ -16,10 +16,30 @@ _SUSPECT_RMS = 0.5
 _MODELS = {"fitted": "refit", "smith03": "published halofit", "pd96": "PD96"}
 
 
+class About(TypedDict):
+    label: str
+    notes: NotRequired[list[str]]  # How a source's files were read, and any warnings.
+    skipped: NotRequired[dict[str, int]]  # Reason -> the rows that never reached the fit table.
+
+
+class Summary(TypedDict):
+    """The content of summary.json."""
+
+    format_version: int
+    name: str
+    label: str
+    rows: int
+    used: int
+    compared: int
+    dropped: dict[str, int]
+    rms: dict[str, float | None]
+    notes: list[str]
+    text: str
+
+
 def summarise(
-    name: str, rows: pd.DataFrame, about: Mapping[str, Any], fitted: Coefficients, unconstrained: Sequence[str]
-) -> dict[str, Any]:
-    """`about` has the label and, for a source, its notes and the rows that never reached the fit table."""
+    name: str, rows: pd.DataFrame, about: About, fitted: Coefficients, unconstrained: Sequence[str]
+) -> Summary:
     kept = passes_cuts(rows)
     dropped = Counter(about.get("skipped", {})) + Counter(rows["reason"][~kept])
     rms = rms_of_models(rows[kept], fitted)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from halofit_lab.arrays import FloatArray
 from halofit_lab.errors import InputError
-from halofit_lab.io.tables.grid import grid_table
+from halofit_lab.io.tables.formats.grid import grid_table
 from halofit_lab.io.tables.table import Table
 from halofit_lab.io.tables.text_table import read_table
 from halofit_lab.io.text import read_text

@@ -14,7 +14,7 @@ from halofit_lab.arrays import FloatArray
 from halofit_lab.errors import InputError
 from halofit_lab.io.file_kinds import NPY_MAGIC, ZIP_MAGIC
 from halofit_lab.io.tables.column_roles import roles
-from halofit_lab.io.tables.grid import grid_table
+from halofit_lab.io.tables.formats.grid import grid_table
 from halofit_lab.io.tables.table import Table
 from halofit_lab.io.tables.text_table import MAX_LINE_LENGTH
 

@@ -1,0 +1,1 @@
+"""The layouts of particular programs, each turned into a `Table`."""
