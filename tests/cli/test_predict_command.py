@@ -10,6 +10,7 @@ from pytest import approx
 
 from halofit_lab import halofit
 from halofit_lab.cli.main import main
+from halofit_lab.io.csv_output import read_csv
 from support import oracle
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -34,6 +35,13 @@ def test_output_matches_camb_and_records_its_settings(predict):
 def test_its_own_output_is_valid_input(predict, saved, planck):
     first = predict(saved(*planck), "--z", 0.5)
     assert predict(saved(first.out)).out == first.out
+
+
+def test_the_first_releases_output_is_valid_input_and_is_reproduced(predict, data):
+    path = data / "release_1" / "spectra" / "predicted.csv"
+    stored, outcome = read_csv(path), predict(path, "--omega-m", 0.3, "--model", "takahashi12")
+    assert outcome.table["p_nonlinear"] == approx(stored.columns["p_nonlinear"], rel=1e-9)
+    assert outcome.settings["z"] == "0.5" and "warning" not in outcome.err
 
 
 def delta2(k, p):
@@ -213,12 +221,12 @@ def test_a_damaged_table_gives_a_sound_result_or_one_line(predict, saved, planck
     assert refused > 5
 
 
-def test_the_documented_examples_run(tmp_path, monkeypatch, planck):
+def test_the_documented_examples_run(tmp_path, monkeypatch):
     page = (ROOT / "docs" / "predict.md").read_text()
     monkeypatch.chdir(tmp_path)
-    np.savetxt("linear.txt", np.column_stack(planck))
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     commands = re.findall(r"^halofit-lab (.*)", page, re.MULTILINE)
     assert commands and all(main(shlex.split(command)) == 0 for command in commands)
     example = {}
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], example)
-    assert example["batch"].shape == (2, len(planck[0]))
+    assert example["batch"].shape == (2, len(example["k"]))
