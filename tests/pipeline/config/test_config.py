@@ -1,5 +1,6 @@
 """Configs are read as people save them, and a bad one gets one line before any job."""
 
+import json
 import os
 import random
 import re
@@ -86,6 +87,12 @@ def test_a_label_stays_text(load, label):
     assert load(RUN.replace("Ω = 0.4", label))["runs"]["mine"]["label"] == label
 
 
+def test_json_as_python_writes_it(load):
+    label = "\U0001d6fa \\ud835\\udefa"  # A letter beyond U+FFFF, and text that only looks like its escapes.
+    config = load(json.dumps({"preset": " Smoke ", "runs": {"lcdm_small": {"label": label}}}))
+    assert (config["preset"], config["runs"]["lcdm_small"]["label"]) == ("smoke", label)
+
+
 def test_a_library_run_takes_single_changes_or_another_kind_of_spectrum(load):
     runs = load(
         "runs: {lcdm_large: {spectrum: {sigma_8: 0.8}}, lcdm_small: {spectrum: {n: -1, delta2_kb: 0.01}}}",
@@ -123,6 +130,7 @@ BOMB = "a: &a [x, x]\n" + "".join(f"k{i}: &a{'a' * (i + 1)} [{('*a' + 'a' * i + 
         ("library: []", "engine: gadget4", "gadget4.binary is not set"),
         ("library: []", "particles_per_side: 262144", "at most 1024"),
         ("    box", "\tbox", "line 7.*both tabs and spaces"),
+        ("runs:", "```yaml\nruns:", "Remove the lines that start with ```"),
         pytest.param(RUN, "\n", "is empty", id="empty"),
         pytest.param(RUN, "just words", "not a config", id="words"),
         pytest.param(RUN, "a: " + "[" * 100_000, "nest", id="deep"),

@@ -16,6 +16,7 @@ MAX_VALUES = 200_000  # With aliases expanded.
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _SPLIT_NUMBER = re.compile(r"[-+−]?[\d,]+,\d[-+−.\deEdD]*")
+_JSON_ESCAPE = re.compile(r"\\\\|\\u[dD][89abAB]..\\u[dD][c-fC-F]..")  # The first keeps an escaped backslash whole.
 _NULL, _MERGE = "tag:yaml.org,2002:null", "tag:yaml.org,2002:merge"
 
 
@@ -23,7 +24,7 @@ def read_config_file(path: Path) -> dict[str, Any]:
     text = read_text(path, MAX_BYTES)
     if not text.strip():
         raise InputError(f"{path} is empty. Save your settings in it, or leave it out.")
-    text = _plain_indentation(text)
+    text = _plain_indentation(_JSON_ESCAPE.sub(_as_yaml_escape, text) if _is_json(text) else text)
     try:
         _limit_nesting(text)
         root = yaml.compose(text, _Loader)
@@ -33,6 +34,8 @@ def read_config_file(path: Path) -> dict[str, Any]:
         advice = error.note or "Check the indentation, and quote text that has any of : # [ { * &."
         if re.match(r" *\t", text.split("\n")[min(line - 1, text.count("\n"))]):
             advice = "The file is indented with both tabs and spaces. Use only one of them."
+        elif stray := re.search(r"^ *(```|//)", text, re.MULTILINE):
+            advice = f"Remove the lines that start with {stray[1]}. A comment starts with #."
         raise InputError(f"{path}, line {line}: {error.problem}. {advice}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} has a character that YAML does not allow. Save it as plain text.") from None
@@ -52,6 +55,12 @@ def _plain_indentation(text: str) -> str:
         else ""
         for line, width in lines
     )
+
+
+def _as_yaml_escape(escape: re.Match[str]) -> str:
+    """JSON writes a character beyond U+FFFF as two escapes, which YAML refuses."""
+    character = json.loads(f'"{escape[0]}"')
+    return f"\\U{ord(character):08x}"
 
 
 def _is_json(text: str) -> bool:

@@ -30,7 +30,7 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any], workdir: Pa
     users = [*(_read(path, workdir) for path in files), _typed("the command line", overrides, workdir, workdir)]
     library, defaults = (_read(ROOT / "config" / name, workdir) for name in ("library.yaml", "config.yaml"))
     chooser = _origin([defaults, *users], ("preset",))
-    if (preset := str(chooser.values["preset"]).lower()) not in presets():
+    if (preset := str(chooser.values["preset"]).strip().lower()) not in presets():
         raise InputError(f"{chooser.origin}: there is no preset {preset!r}. {suggestion(preset, presets())}")
     layers = [library, defaults, _read(ROOT / "config" / "presets" / f"{preset}.yaml", workdir), *users]
 
