@@ -12,12 +12,14 @@ from halofit_lab import InputError
 from halofit_lab.cosmology.interpolation import LocalCubic
 from halofit_lab.cosmology.spectra import EBW, PowerLaw, Tabulated
 from halofit_lab.cosmology.variance import (
+    LADDER_STEP,
     gaussian_moments,
     lattice_missing_variance,
     missing_variance,
     missing_variance_factor,
     sigma,
     sigma_8,
+    sigma_ladder,
 )
 
 
@@ -39,6 +41,8 @@ def test_ebw_normalisation(gamma, sigma_8, amplitude, delta2):
 def test_top_hat_variance_of_a_power_law_matches_the_closed_form(n, variance):
     radius = np.array([0.01, 1, 300])
     assert sigma(PowerLaw(n), radius) ** 2 == approx(variance / radius ** (3 + n), rel=1e-5)
+    ladder = 0.3 * np.exp(LADDER_STEP * np.arange(40))
+    assert sigma_ladder(PowerLaw(n), 0.3, 40) ** 2 == approx(variance / ladder ** (3 + n), rel=1e-5)
 
 
 @pytest.mark.parametrize("gamma", [0.1, 0.5])

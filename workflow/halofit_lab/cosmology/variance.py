@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from halofit_lab.arrays import FloatArray, Real
@@ -26,6 +27,8 @@ def _top_hat_squared(x: FloatArray) -> FloatArray:
 
 _LN_STEP = 0.01
 _X = np.exp(np.arange(-9, 12, _LN_STEP))  # kR
+_SAMPLES_PER_RUNG = 5
+LADDER_STEP = _SAMPLES_PER_RUNG * _LN_STEP
 _TOP_HAT_SQUARED = _top_hat_squared(_X)
 _CDM_SAMPLES = int(_X.searchsorted(100))  # Those beyond carry 1e-6 of the variance in spheres of 8 Mpc/h.
 
@@ -39,6 +42,14 @@ def sigma_8(spectrum: Spectrum) -> float:
     """sigma(8 Mpc/h) from a fifth of the samples, for use in a chain. For CDM that changes it by about 1e-5."""
     values = spectrum.delta2(_X[:_CDM_SAMPLES:3] / 8)
     return math.sqrt(3 * _LN_STEP * (values @ _TOP_HAT_SQUARED[:_CDM_SAMPLES:3] + _sum_below(values)))
+
+
+def sigma_ladder(spectrum: Spectrum, smallest: float, count: int) -> FloatArray:
+    """sigma at `count` radii, each LADDER_STEP above the last in ln R. They share their samples of the spectrum."""
+    extra = _SAMPLES_PER_RUNG * (count - 1)
+    samples = spectrum.delta2(_X[0] / smallest * np.exp(_LN_STEP * np.arange(-extra, len(_X))))
+    values = sliding_window_view(samples, len(_X))[::-_SAMPLES_PER_RUNG]
+    return np.sqrt(_LN_STEP * (values @ _TOP_HAT_SQUARED + _sum_below(values)))
 
 
 def top_hat_variance(delta2: Callable[[ArrayLike], FloatArray], radius: ArrayLike) -> FloatArray:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from halofit_lab.arrays import FloatArray
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum, to_delta2
-from halofit_lab.cosmology.variance import sigma
+from halofit_lab.cosmology.variance import LADDER_STEP, sigma_ladder
 from halofit_lab.models.nonlinear_scale import nonlinear_scale
 
 DELTA_C = 1.686
@@ -27,14 +27,14 @@ def one_halo_power(k: ArrayLike, spectrum: LinearSpectrum, cosmology: Cosmology,
     R is a halo's Lagrangian radius, nu = delta_c / sigma(R), and u is the transform of its profile, 1 at k = 0.
     """
     k = np.asarray(k, dtype=float)
-    ln_radius = np.arange(-9, 7, 0.05) - math.log(nonlinear_scale(spectrum).k_sigma)
+    ln_radius = np.arange(-9, 7, LADDER_STEP) - math.log(nonlinear_scale(spectrum).k_sigma)
     radius = np.exp(ln_radius)  # Lagrangian.
-    rms = sigma(spectrum, radius)
+    rms = sigma_ladder(spectrum, radius[0], len(radius))
     nu = DELTA_C / rms
     weight = _sheth_tormen(nu) * nu * np.gradient(np.log(nu)) * 4 * math.pi / 3 * radius**3
 
     # A halo forms when half of its mass is in progenitors of more than 1% of it.
-    progenitor_rms = sigma(spectrum, radius * 0.01 ** (1 / 3))
+    progenitor_rms = sigma_ladder(spectrum, radius[0] * 0.01 ** (1 / 3), len(radius))
     threshold = DELTA_C + 0.477 * np.sqrt(2 * np.maximum(progenitor_rms**2 - rms**2, 0))
     a_collapse = _epoch_of_growth(DELTA_C / threshold, cosmology, a)
     concentration = (_nfw_concentration(3000 * (a / a_collapse) ** 3) / 1.7) ** 0.9

@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogLocator, NullFormatter
 from matplotlib.typing import ColorType
 
 from halofit_lab.plotting.style import COLOURS, CURVES, GREY, MARKERS, SHADE
+from halofit_lab.plotting.ticks import tick_decades
 
 Grid = np.ndarray  # Of Axes, shaped (rows, columns).
 
@@ -35,19 +34,6 @@ def log_axes(axes: Axes, **settings: Any) -> None:
     tick_decades(axes.xaxis)
     tick_decades(axes.yaxis)
     axes.set(**settings)
-
-
-def tick_decades(axis: Axis) -> None:
-    """Name every decade: in plain digits, unless the axis reaches numbers too long for that."""
-
-    def name(value: float, _: float) -> str:
-        low, high = axis.get_view_interval()
-        return f"{value:g}" if low > 1e-4 and high < 1e5 else f"$10^{{{math.log10(value):.0f}}}$"
-
-    axis.set_major_locator(LogLocator(numticks=14))
-    axis.set_minor_locator(LogLocator(subs=range(2, 10), numticks=14))
-    axis.set_major_formatter(name)
-    axis.set_minor_formatter(NullFormatter())
 
 
 def ratio_axes(axes: Axes, ratios: pd.Series, **settings: Any) -> None:

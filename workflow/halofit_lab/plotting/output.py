@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from halofit_lab.io.atomic import atomic_path
@@ -23,8 +24,17 @@ def figure_style() -> Iterator[None]:
 def write_images(draw: Callable[[], Figure], pdf: Path, png: Path) -> None:
     with figure_style():
         figure = draw()
+        _fix_layout(figure)
         with atomic_path(png) as partial:
             figure.savefig(partial, metadata={"Software": None})
-        figure.set_layout_engine("none")  # Keeps the layout just found, which is half of the cost.
         with atomic_path(pdf) as partial:
             figure.savefig(partial, metadata={"CreationDate": None, "Creator": None, "Producer": None})
+
+
+def _fix_layout(figure: Figure) -> None:
+    """Lay the figure out once. While it has a layout engine, even an idle one, each save draws it twice."""
+    FigureCanvasAgg(figure)
+    figure.set_dpi(matplotlib.rcParams["savefig.dpi"])
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)

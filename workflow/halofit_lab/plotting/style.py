@@ -19,6 +19,7 @@ RC_PARAMS = {
     "mathtext.fontset": "stix",
     "font.size": 9,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # Nothing stands above our axes, and searching for a place is slow.
     "axes.linewidth": 0.6,
     "legend.fontsize": 8,
     "legend.frameon": False,

@@ -14,13 +14,14 @@ from halofit_lab.analysis.calibration.scores import MODELS
 from halofit_lab.analysis.calibration.self_similarity import departures
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.style import COLOURS, GREY, K_LABEL, SHADE, TWO_COLUMNS, epoch_colours, redshift_text
+from halofit_lab.plotting.ticks import tick_decades
 
 _X_LABEL = r"$k / k_\mathrm{Ny}$"
 
 
 def _ratio_panel(axes: drawing.Axes, reach: float, **settings: object) -> None:
     axes.set(xscale="log", ylim=(1 - reach, 1 + reach), **settings)
-    drawing.tick_decades(axes.xaxis)
+    tick_decades(axes.xaxis)
     axes.axhline(1, color="black", lw=0.6)
 
 

@@ -10,6 +10,7 @@ from halofit_lab.cosmology.variance import gaussian_moments
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import pick, stack
 from halofit_lab.plotting.style import COLOURS, GREY, ONE_COLUMN
+from halofit_lab.plotting.ticks import tick_decades
 
 AXES = {"radius": "of the Gaussian filter, in Mpc/h"}
 
@@ -33,7 +34,7 @@ def draw(table: pd.DataFrame) -> Figure:
             axes.plot(rows.sigma, rows[column], color=colour, ls=dashes, lw=1.2, label=model)
         axes.axvline(1, color=GREY, lw=0.5)
         axes.set(xscale="log", xlim=(0.03, 5), ylabel=label)
-        drawing.tick_decades(axes.xaxis)
+        tick_decades(axes.xaxis)
     grid[0, 0].legend(loc="lower left")
     grid[1, 0].set_xlabel(r"Gaussian-filtered $\sigma(R)$")
     return figure

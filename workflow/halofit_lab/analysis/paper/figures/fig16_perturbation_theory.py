@@ -15,6 +15,7 @@ from halofit_lab.models.pd96 import pd96
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, stack
 from halofit_lab.plotting.style import BLUE, K_LABEL, ONE_COLUMN, ORANGE
+from halofit_lab.plotting.ticks import tick_decades
 
 AXES = {"x": "k in h/Mpc", "y": "nonlinear / linear power, before the offset"}
 
@@ -42,7 +43,7 @@ def draw(table: pd.DataFrame) -> Figure:
     figure, grid = drawing.new_figure(ONE_COLUMN, 5.4, 2, sharex=True)
     for axes, (name, panel) in zip(grid.flat, table.groupby("panel"), strict=True):
         axes.set(xscale="log", xlim=(_K[0], _K[-1]), ylim=(0.3, 1.7), ylabel=r"$P_\mathrm{NL}/P_\mathrm{L}$")
-        drawing.tick_decades(axes.xaxis)
+        tick_decades(axes.xaxis)
         drawing.label_panel(axes, name)
         for model, (offset, colour, marker, _) in _LOOKS.items():
             rows = pick(panel, model=model).assign(y=lambda rows, offset=offset: offset * rows.y, resolved=True)
