@@ -5,6 +5,7 @@ import runpy
 import shlex
 import shutil
 import subprocess
+from functools import cache
 from html import unescape
 
 import pytest
@@ -21,6 +22,11 @@ CODE = "\n".join([*(code for _, code in BLOCKS), *re.findall(r"^    (.*)", TEXT,
 COMMAND = re.compile(r"^(?:\S*bin/)?((?:halofit-lab|snakemake|make|python \S+\.py)\b[^>|\n]*)", re.MULTILINE)
 COMMANDS = sorted({shlex.join(shlex.split(line, comments=True)) for line in COMMAND.findall(CODE)})
 PLACEHOLDER = re.compile(r"[A-Z][A-Z_0-9]+")
+
+
+@cache
+def help_of(checkout, *command):
+    return checkout.call(*command, "--help")
 
 
 def assert_options_exist(arguments, help_text):
@@ -41,20 +47,20 @@ def test_a_documented_command(command, checkout, request, tmp_path):
     elif program == "python":
         assert_options_exist(arguments, (checkout.root / arguments[0]).read_text(encoding="utf-8"))
     elif arguments[0] == "verify" or any(map(PLACEHOLDER.fullmatch, arguments)):  # test_smoke.py runs verify.
-        help_texts = [checkout.call("halofit-lab", arguments[0], "--help")] if program == "halofit-lab" else []
-        help_texts += [checkout.call("snakemake", "--help")] if program == "snakemake" or "run" in arguments else []
+        help_texts = [help_of(checkout, "halofit-lab", arguments[0])] if program == "halofit-lab" else []
+        help_texts += [help_of(checkout, "snakemake")] if program == "snakemake" or "run" in arguments else []
         assert_options_exist(arguments, "".join(help_texts))
     elif "--report" in arguments:  # test_smoke.py makes one.
-        assert_options_exist(arguments, checkout.call("snakemake", "--help") + checkout.run("--help"))
+        assert_options_exist(arguments, help_of(checkout, "snakemake") + help_of(checkout, "halofit-lab", "run"))
     elif program == "snakemake" or arguments[0] == "run":
         checkout.call(program, *arguments, "--dry-run")
     else:
         shutil.copytree(checkout.root / "examples", tmp_path / "examples")
         shutil.copy(checkout.root / "examples" / "linear.txt", tmp_path)
         if "results/" in command:
-            (tmp_path / "results").mkdir()
-            for preset in ("smoke", "laptop"):
-                (tmp_path / "results" / preset).symlink_to(request.getfixturevalue("smoke").results)
+            for folder in ("results/smoke", "results/laptop", "trial/results/smoke"):
+                (tmp_path / folder).parent.mkdir(parents=True, exist_ok=True)
+                (tmp_path / folder).symlink_to(request.getfixturevalue("smoke").results)
         checkout.call(program, *arguments, cwd=tmp_path)
 
 

@@ -110,7 +110,7 @@ def _has_every_bin(path: Path, folder: Path) -> bool:
     """Without a checksum: all outputs of a run have the same bins, and the glass has those of a run of its size."""
     table = read_csv(path)
     if path == folder / GLASS_POWER:
-        for name in sorted(held_runs(folder)):
+        for name in sorted(name for name in held_runs(folder) if not _checksums(folder / name)):
             if str(_read_record(folder / name)["settings"].get("side")) == table.metadata.get("side"):
                 return len(table.columns.get("k", ())) >= max(_bins(folder / name / "power.csv"), default=1)
         return True
