@@ -13,7 +13,7 @@ from halofit_lab.io.snapshots.lists import read_text_list
 from halofit_lab.io.snapshots.parts import locate, naming
 from halofit_lab.io.snapshots.tipsy import is_tipsy, read_tipsy
 from halofit_lab.io.snapshots.via_pynbody import read_with_pynbody
-from halofit_lab.io.tables.numpy_files import is_numpy
+from halofit_lab.io.tables.formats.numpy_files import is_numpy
 
 
 def open_snapshot(
