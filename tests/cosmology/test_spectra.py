@@ -17,8 +17,8 @@ from halofit_lab.cosmology.variance import (
     lattice_missing_variance,
     missing_variance,
     missing_variance_factor,
+    quick_sigma_8,
     sigma,
-    sigma_8,
     sigma_ladder,
 )
 
@@ -51,7 +51,7 @@ def test_the_quick_sigma_8_matches_adaptive_quadrature(gamma):
         return spectrum.delta2(x / 8) * (3 * spherical_jn(1, x) / x) ** 2 / x
 
     spectrum = EBW(gamma, 0.8)
-    assert sigma_8(spectrum) ** 2 == approx(quad(integrand, 0, 300, limit=500)[0], rel=5e-5)
+    assert quick_sigma_8(spectrum) ** 2 == approx(quad(integrand, 0, 300, limit=500)[0], rel=5e-5)
 
 
 def test_gaussian_moments_of_a_power_law_match_the_closed_form():

@@ -7,7 +7,7 @@ import numpy as np
 
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum
-from halofit_lab.cosmology.variance import sigma_8
+from halofit_lab.cosmology.variance import quick_sigma_8
 from halofit_lab.models.coefficients import Coefficients
 from halofit_lab.models.halofit import HalofitInputs
 
@@ -50,7 +50,7 @@ class Calibration:
         doubts = self._outside(("z", z, self.z), ("Omega_m today", cosmology.omega_m, self.omega_m_today))
         if self.sigma_8_today:
             then, today = cosmology.growth([1 / (1 + z), 1]).tolist() if z else (1, 1)
-            doubts += self._outside(("sigma_8 today", sigma_8(spectrum) * today / then, self.sigma_8_today))
+            doubts += self._outside(("sigma_8 today", quick_sigma_8(spectrum) * today / then, self.sigma_8_today))
         return doubts
 
     def k_doubts(self, inputs: HalofitInputs) -> list[str]:
@@ -63,7 +63,8 @@ class Calibration:
         )
         for values, limit, words in limits:
             if beyond := np.count_nonzero(values > limit + _ROUNDING):
-                return [f"{beyond} rows lie above {words.format(limit)}, where {self.name} is not calibrated."]
+                rows = "1 row lies" if beyond == 1 else f"{beyond} rows lie"
+                return [f"{rows} above {words.format(limit)}, where {self.name} is not calibrated."]
         return []
 
     def _outside(self, *checks: tuple[str, float, Range | None]) -> list[str]:
