@@ -53,7 +53,7 @@ def merged_table(path: Path, text: str, known_box: float | None) -> Table:
     header += [f"# mass_density={omega:.4g}"] if _PLAUSIBLE_OMEGA[0] < omega < _PLAUSIBLE_OMEGA[1] else []
     table = Table.of_rows(path, values, _NAMES, "shell")
     table = replace(table, header=tuple(header), measured_format="GADGET-4's powerspec file").noting(
-        f"its box of {box:g} is taken to be in {'kpc' if is_in_kpc else 'Mpc'}, with or without h as k is; its "
+        f"its box of {box:g} is taken to be in {'kpc/h or kpc' if is_in_kpc else 'Mpc/h or Mpc'}; its "
         f"{sum(len(block.rows) for block in blocks)} rows in {len(blocks)} folds are merged into {len(values)} shells, "
         "up to half the Nyquist wavenumber of each fold"
     )
