@@ -16,6 +16,7 @@ from halofit_lab.io.lock import hold_lock
 from halofit_lab.pipeline.locations import PACKAGE
 from halofit_lab.steps.running.compiling import compiling_in_turn
 from halofit_lab.steps.running.workers import FOLDER_VARIABLE, SERVE, running_workers
+from support.checkouts import Checkout
 
 COMMAND = [sys.executable, "-P", str(PACKAGE / "steps" / "__main__.py")]
 OUT = Path("results/p/run.json")
@@ -87,6 +88,16 @@ def test_a_job_of_several_threads_keeps_its_own_process(worker):
         worker.kill()
         pipe.write(json.dumps({"format_version": 1, "k": [1], "power": [2]}))
     assert (job.communicate()[1], job.returncode) == ("", 0)
+
+
+def test_a_cluster_job_does_not_use_the_workers_of_the_run_that_sent_it(checkout, worker):
+    """Such a job is a Snakemake without hooks, which inherits the environment."""
+    target, claim = "results/smoke/runs/open_n0/run.json", Path(os.environ[FOLDER_VARIABLE], "0.lock")
+    Checkout(checkout.root).run(target, "--workdir", Path.cwd(), "--no-hooks", "--config", "library=[open_n0]")
+    assert Path(target).is_file()
+    assert not claim.exists()
+    assert_a_job_succeeds()
+    assert claim.exists()
 
 
 def test_no_other_job_of_its_kind_can_compile_while_one_does(tmp_path, monkeypatch):

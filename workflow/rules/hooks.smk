@@ -4,9 +4,10 @@ from functools import partial
 from halofit_lab.pipeline.resources import steps_for_own_process
 from halofit_lab.pipeline.startup import begin, files_to_remake
 from halofit_lab.pipeline.summary import closing_summary, failure_summary
-from halofit_lab.steps.running.workers import running_workers
+from halofit_lab.steps.running.workers import FOLDER_VARIABLE, running_workers
 
 WORKERS = ExitStack()
+os.environ.pop(FOLDER_VARIABLE, None)  # A cluster job inherits it, and must do its work within its own allocation.
 
 if SNAKEMAKE.is_main_process:
     SNAKEMAKE.also_remake(partial(files_to_remake, say=say))

@@ -186,6 +186,7 @@ def test_the_command_prints_one_line_and_writes_nothing(tmp_path, capsys):
         (["--dry-rum"], "has the option --dry-rum (did you mean --dry-run?)"),
         (["--from_archive"], "(did you mean --from-archive?)"),
         (["--retries=many"], "invalid int value: 'many'"),
+        (["--set-resources", "x"], "cannot read a value in `--set-resources x`"),
         (["--cores", "many"], "--cores"),
     ],
 )

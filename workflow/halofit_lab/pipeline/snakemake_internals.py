@@ -1,5 +1,6 @@
 """All that we use of Snakemake beyond its documented interface. One test file holds Snakemake to it."""
 
+import shlex
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -121,7 +122,12 @@ def unknown_options(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
 
     parser = get_argument_parser()
     parser.error = refuse
-    left_over = parser.parse_known_args(list(arguments))[1]
+    try:
+        left_over = parser.parse_known_args(list(arguments))[1]
+    except InputError:
+        raise
+    except Exception as error:  # Its readers of values raise errors of many kinds.
+        raise InputError(f"Snakemake cannot read a value in `{shlex.join(arguments)}`: {error}".rstrip(".")) from None
     return [word for word in left_over if word.startswith("-")], list(parser._option_string_actions)
 
 
