@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 FloatArray = NDArray[np.float64]
 Float32Array = NDArray[np.float32]
+Complex64Array = NDArray[np.complex64]
 IntArray = NDArray[np.integer]
 BoolArray = NDArray[np.bool_]
 Floats = float | FloatArray  # One value or many. Arguments of this type broadcast against each other.

@@ -1,18 +1,15 @@
 """Compiled kernels, kept on disk. This is the one module that relies on private parts of numba's cache."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from typing import ParamSpec, TypeVar
+from functools import cache
 
 import numba
 from numba.core.base import BaseContext
 from numba.core.caching import FunctionCache
+from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
-
-_Arguments = ParamSpec("_Arguments")
-_Result = TypeVar("_Result")
 
 
 class _QuickCache(FunctionCache):
@@ -31,9 +28,8 @@ def cache_on_disk(dispatcher: Dispatcher) -> Dispatcher:
     return dispatcher
 
 
-def task_kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Compile a function that runs as one task of a thread pool, without the interpreter's lock.
-
-    The cache notices changes to the function's own file only, so the helpers that it calls must stand there too.
-    """
-    return cache_on_disk(numba.njit(nogil=True, error_model="numpy")(function))
+@cache
+def processor_has(feature: str) -> bool:
+    """Whether numba compiles for a processor with this feature, by LLVM's name for it."""
+    chosen = vars(numba.config)["CPU_FEATURES"]
+    return f"+{feature}" in (get_host_cpu_features() if chosen is None else chosen).split(",")

@@ -1,0 +1,1 @@
+"""What compiled kernels are written with: a vector type, aligned storage and a team of threads."""
