@@ -24,6 +24,17 @@ def test_a_seed_fixes_each_mode_whatever_the_particle_count(small, large):
     np.testing.assert_array_equal(coarse[inside[0]], fine[inside[1]])
 
 
+def test_a_seed_gives_the_field_that_it_gave_in_the_first_release():
+    released = {
+        (1, 0, 0): -1.2701539 + 1.143138j,
+        (-3, 2, 0): 0.16340397 - 0.4452979j,
+        (-2, 1, 7): -0.739077 + 0.6936786j,
+    }
+    modes = density_modes(WHITE, BOX, 16, seed=5)
+    for (x, y, z), expected in released.items():
+        assert modes[x + 7, y + 7, z] == pytest.approx(expected, rel=1e-6)
+
+
 def test_modes_are_independent_complex_gaussians():
     first, second = (density_modes(WHITE, BOX, 48, seed)[:, :, 1:] for seed in (1, 2))
     drawn = first[first != 0]
@@ -47,7 +58,7 @@ def direct_displacements(modes, side, positions):
     return (np.exp(2j * np.pi * positions @ m.T) @ psi).real
 
 
-@pytest.mark.parametrize("side", [8, 11, 16])
+@pytest.mark.parametrize("side", [3, 8, 11, 13, 16])
 def test_displacements_match_a_direct_fourier_sum(side):
     modes = density_modes(WHITE, BOX, side, seed=side)
     exact = direct_displacements(modes, side, grid_load(side))

@@ -62,6 +62,23 @@ def test_a_run_starts_while_the_particle_scale_is_linear():
     assert starting_epoch(replace(RUN, outputs=(0.01, 1.0))) == 0.01
 
 
+@pytest.mark.parametrize("cosmology", [Cosmology(0.02, 0), Cosmology(0.3, 0.7), Cosmology(0.3, 0.7, omega_nu=0.02)])
+@pytest.mark.parametrize("amplitude", [0.1, 1e6])
+def test_an_early_start_has_the_largest_power_allowed(cosmology, amplitude):
+    run = replace(RUN, cosmology=cosmology, spectrum=PowerLaw(-1, amplitude, K_BOX), order=2)
+    growth = cosmology.growth(starting_epoch(run)) / cosmology.growth(1.0)
+    assert amplitude * 16**2 * growth**2 == pytest.approx(0.03, rel=1e-10)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("load", ["grid", "glass"])
+def test_threads_do_not_change_a_bit(load, order):
+    run, glass = replace(RUN, side=54, load=load, order=order), np.random.default_rng(0).random((54**3, 3), np.float32)
+    one, three = (initial_conditions(run, glass, threads) for threads in (1, 3))
+    assert one.positions.tobytes() == three.positions.tobytes()
+    assert one.velocities.tobytes() == three.velocities.tobytes()
+
+
 def test_an_absurd_amplitude_is_refused():
     with pytest.raises(InputError, match="amplitude"):
         starting_epoch(replace(RUN, spectrum=PowerLaw(0, 1e20, K_BOX)))

@@ -1,60 +1,57 @@
 """The Zel'dovich displacement psi_k = i k delta_k / k^2, evaluated at the particles of a load."""
 
+import math
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
 
-from halofit_lab.arrays import Float32Array
-from halofit_lab.particles.initial.field import mode_numbers
-
-# With B-splines of this degree on a mesh twice as fine as the particles, the worst alias, that of a mode at the
-# particle Nyquist wavenumber, has 3^-5 = 0.4% of its amplitude.
-_SPLINE_DEGREE = 4
-_CHUNK = 1 << 20
+from halofit_lab.arrays import Complex64Array, Float32Array
+from halofit_lab.particles.initial.synthesis import fast_size, sum_along_x, sum_in_planes
+from halofit_lab.particles.tasks import plane_slices, run_tasks
 
 
-def displacements_on_grid(modes: NDArray[np.complex64], side: int, threads: int = 1) -> Float32Array:
+def displacement_per_density(m: tuple[Float32Array, ...], axis: int) -> Complex64Array:
+    """One component of psi_k / delta_k = i k / k^2 at k = 2 pi m, in units of the box, so that div psi = -delta."""
+    squared = np.maximum(m[0] ** 2 + m[1] ** 2 + m[2] ** 2, 1)  # The mean mode is zero anyway.
+    return m[axis] / squared * np.complex64(1j / (2 * math.pi))
+
+
+def displacements_on_grid(modes: Complex64Array, side: int, threads: int = 1) -> Float32Array:
     """psi at the points of `grid_load(side)`, in units of the box. `modes` is laid out as by `density_modes`."""
-    psi = np.empty((side**3, 3), dtype=np.float32)
+    components = [sum_along_x(modes, partial(displacement_per_density, axis=axis), side, threads) for axis in range(3)]
+    psi = np.empty((side, side, side, 3), np.float32)
+
+    def fill(planes: slice) -> None:
+        for axis, component in enumerate(components):
+            psi[planes, :, :, axis] = sum_in_planes(component[planes], side)
+
+    run_tasks(fill, plane_slices(side, side**2), threads)
+    return psi.reshape(-1, 3)
+
+
+def displacements_at(modes: Complex64Array, positions: NDArray[np.floating], threads: int = 1) -> Float32Array:
+    """psi at any (N, 3) positions; both are in units of the box.
+
+    It is interpolated with B-splines, whose window is divided out, from a mesh twice as fine as the particles.
+    """
+    from halofit_lab.particles.initial import splines  # Only a glass needs numba, which is slow to import.
+
+    n_mesh = fast_size(2 * (len(modes) + 1))
+    mesh = splines.new_mesh(n_mesh)
+    plane_modes = mesh.view(np.complex64)[:, : modes.shape[1], : modes.shape[2]]
+
+    def sharpened(m: tuple[Float32Array, ...], axis: int) -> Complex64Array:
+        x, y, z = (1 / splines.window(each / n_mesh) for each in m)
+        return displacement_per_density(m, axis) * (x * y * z).astype(np.float32, copy=False)
+
+    def fill(planes: slice) -> None:
+        sum_in_planes(plane_modes[planes], n_mesh, out=mesh[planes, :, :n_mesh])
+        splines.repeat_edge(mesh[planes])
+
+    psi = np.empty((len(positions), 3), np.float32)
     for axis in range(3):
-        psi[:, axis] = to_mesh(displacement_modes(modes, axis), side, threads).ravel()
+        sum_along_x(modes, partial(sharpened, axis=axis), n_mesh, threads, out=plane_modes)
+        run_tasks(fill, plane_slices(n_mesh, n_mesh**2), threads)
+        splines.interpolate(mesh, positions, psi[:, axis], threads)
     return psi
-
-
-def displacements_at(modes: NDArray[np.complex64], positions: NDArray[np.floating], threads: int = 1) -> Float32Array:
-    """psi at any (N, 3) positions; both are in units of the box."""
-    m = mode_numbers(len(modes))
-    n_mesh = fft.next_fast_len(2 * (len(m) + 1), real=True)
-    window = (np.sinc(m / n_mesh) ** (_SPLINE_DEGREE + 1)).astype(np.float32)
-    sharpened = modes / (window[:, None, None] * window[:, None] * window[m >= 0])
-
-    psi = np.empty((len(positions), 3), dtype=np.float32)
-    for axis in range(3):
-        mesh = to_mesh(displacement_modes(sharpened, axis), n_mesh, threads)
-        for start in range(0, len(positions), _CHUNK):
-            cells = positions[start : start + _CHUNK].T.astype(float) * n_mesh
-            psi[start : start + _CHUNK, axis] = ndimage.map_coordinates(
-                mesh, cells, order=_SPLINE_DEGREE, mode="grid-wrap", prefilter=False
-            )
-        del mesh  # Or two meshes would be alive while the next is made.
-    return psi
-
-
-def displacement_modes(modes: NDArray[np.complex64], axis: int) -> NDArray[np.complex64]:
-    """One component of psi_k = i k delta_k / k^2, in units of the box, so that div psi = -delta."""
-    m = mode_numbers(len(modes)).astype(np.float32)
-    vector = np.meshgrid(m, m, m[m >= 0], indexing="ij", sparse=True)
-    squared = np.maximum(vector[0] ** 2 + vector[1] ** 2 + vector[2] ** 2, 1)  # The mean mode is zero anyway.
-    return modes * (vector[axis] / squared) * (1j / (2 * np.pi))
-
-
-def to_mesh(modes: NDArray[np.complex64], n_mesh: int, threads: int) -> Float32Array:
-    """Sum the modes on a mesh. The last axis is padded last, so the complex work never spans the whole mesh."""
-    m = mode_numbers(len(modes))
-    padded = np.zeros((n_mesh, n_mesh, modes.shape[2]), dtype=np.complex64)
-    padded[np.ix_(m, m)] = modes
-    padded = fft.ifft2(padded, axes=(0, 1), norm="forward", overwrite_x=True, workers=threads)
-    mesh = np.empty((n_mesh,) * 3, dtype=np.float32)
-    for plane, out in zip(padded, mesh, strict=True):
-        out[:] = fft.irfft(plane, n_mesh, norm="forward")
-    return mesh

@@ -1,33 +1,44 @@
 """The second-order term of Lagrangian perturbation theory (2LPT)."""
 
-from itertools import combinations
+import math
+from functools import partial
+from itertools import combinations, combinations_with_replacement
 
-import numpy as np
-from numpy.typing import NDArray
-from scipy import fft
-
-from halofit_lab.arrays import Float32Array
-from halofit_lab.particles.initial.displacement import displacement_modes, to_mesh
-from halofit_lab.particles.initial.field import mode_numbers
+from halofit_lab.arrays import Complex64Array, Float32Array
+from halofit_lab.particles.initial.displacement import displacement_per_density
+from halofit_lab.particles.initial.synthesis import (
+    analyse_along_x,
+    analyse_planes,
+    fast_size,
+    sum_along_x,
+    sum_in_planes,
+)
+from halofit_lab.particles.tasks import plane_slices, run_tasks
 
 GROWTH_RATIO = 3 / 7  # -D_2 / D_1^2, which varies only as Omega_m^-0.007 (flat) or Omega_m^-0.03 (open).
 
 
-def second_order_modes(modes: NDArray[np.complex64], threads: int = 1) -> NDArray[np.complex64]:
+def second_order_modes(modes: Complex64Array, threads: int = 1) -> Complex64Array:
     """The field whose Zel'dovich displacement is the second-order displacement of `modes`, in the same layout.
 
     It is 3/7 of the sum over i < j of psi_i,i psi_j,j - psi_i,j^2, where a comma marks a derivative.
     Like `modes`, it is dimensionless.
     """
-    m = mode_numbers(len(modes))
-    n_mesh = fft.next_fast_len(3 * int(m[-1]) + 1, real=True)  # No product of two modes aliases into the kept ones.
-    vector = np.meshgrid(m, m, m[m >= 0], indexing="ij", sparse=True)
+    n_mesh = fast_size(3 * (len(modes) // 2) + 1)  # No product of two modes aliases into the kept ones.
+    gradients = {
+        (i, j): sum_along_x(modes, partial(_gradient_per_density, i=i, j=j), n_mesh, threads)
+        for i, j in combinations_with_replacement(range(3), 2)
+    }
+    source = gradients[0, 0]  # Each plane is overwritten once it has been used.
 
-    def gradient(i: int, j: int) -> Float32Array:
-        return to_mesh(displacement_modes(modes, i) * (2j * np.pi * vector[j]).astype(np.complex64), n_mesh, threads)
+    def multiply(planes: slice) -> None:
+        psi = {pair: sum_in_planes(gradient[planes], n_mesh) for pair, gradient in gradients.items()}
+        xy, xz, yz = (psi[i, i] * psi[j, j] - psi[i, j] ** 2 for i, j in combinations(range(3), 2))
+        source[planes] = analyse_planes(GROWTH_RATIO * (xy + xz + yz), len(modes))
 
-    source = np.zeros((n_mesh,) * 3, dtype=np.float32)
-    diagonal = [gradient(i, i) for i in range(3)]
-    for i, j in combinations(range(3), 2):
-        source += diagonal[i] * diagonal[j] - gradient(i, j) ** 2
-    return GROWTH_RATIO * fft.rfftn(source, norm="forward", workers=threads)[np.ix_(m, m, m[m >= 0])]
+    run_tasks(multiply, plane_slices(n_mesh, n_mesh**2), threads)
+    return analyse_along_x(source, threads)
+
+
+def _gradient_per_density(m: tuple[Float32Array, ...], i: int, j: int) -> Complex64Array:
+    return displacement_per_density(m, i) * (2j * math.pi * m[j])

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from halofit_lab.cosmology.spectra import Tabulated
 from halofit_lab.errors import InputError
@@ -15,11 +14,13 @@ from halofit_lab.particles.initial.grid import grid_load
 from halofit_lab.particles.initial.second_order import second_order_modes
 from halofit_lab.particles.run import Run
 from halofit_lab.particles.snapshot import Snapshot
+from halofit_lab.particles.tasks import run_tasks, slices
 
 LATEST_START = 0.025  # That of Smith et al. (2003). A later start leaves transients of the Zel'dovich approximation.
 LATEST_SECOND_ORDER_START = 0.1  # 2LPT can start later, which gives discreteness less time to slow the growth.
 MAX_INITIAL_DELTA2 = 0.03  # Linear power at the particle Nyquist wavenumber.
 _EARLIEST_START = 1e-8
+_NEWTON_STEPS = 8  # ln D is so nearly straight in ln a that four reach rounding error.
 _H0 = 100.0  # km/s per Mpc/h.
 
 
@@ -52,7 +53,10 @@ def starting_epoch(run: Run) -> float:
             f"run {run.name}: the particle scale is nonlinear even at a = {_EARLIEST_START:g}. "
             "Check the amplitude and units of the linear spectrum."
         )
-    return math.exp(brentq(excess, math.log(_EARLIEST_START), math.log(latest)))
+    ln_a = math.log(latest)
+    for _ in range(_NEWTON_STEPS):  # Importing SciPy's root finders takes longer than a small run's whole start.
+        ln_a -= excess(ln_a) / (2 * float(run.cosmology.growth_rate(math.exp(ln_a))))
+    return math.exp(ln_a)
 
 
 def initial_conditions(run: Run, glass: NDArray[np.floating] | None = None, threads: int = 1) -> Snapshot:
@@ -63,12 +67,14 @@ def initial_conditions(run: Run, glass: NDArray[np.floating] | None = None, thre
     """
     check_spectrum_covers_box(run)
     a = starting_epoch(run)
-    modes = density_modes(run.spectrum_at(a), run.box, run.side, run.seed, fixed_amplitudes=run.fixed_amplitudes)
+    modes = density_modes(
+        run.spectrum_at(a), run.box, run.side, run.seed, fixed_amplitudes=run.fixed_amplitudes, threads=threads
+    )
     if run.reversed_phases:
         modes *= -1
     load: NDArray[np.floating]
     if run.load == "grid":
-        load, displace = grid_load(run.side), partial(displacements_on_grid, side=run.side, threads=threads)
+        load, displace = grid_load(run.side, threads), partial(displacements_on_grid, side=run.side, threads=threads)
     elif glass is not None and len(glass) == run.side**3:
         load, displace = glass, partial(displacements_at, positions=glass, threads=threads)
     else:
@@ -76,15 +82,23 @@ def initial_conditions(run: Run, glass: NDArray[np.floating] | None = None, thre
 
     if run.order == 1:
         psi = velocities = displace(modes)
+        positions = np.empty_like(psi)
     else:  # The second-order term grows as D^2, and so twice as fast.
         second = second_order_modes(modes, threads)
-        psi, velocities = displace(modes + second), displace(modes + 2 * second)
+        psi = positions = displace(np.add(modes, second, out=modes))
+        velocities = displace(np.add(modes, second, out=modes))
 
     box = np.float32(run.box)
-    positions = np.add(load, psi, dtype=np.float32)
-    positions %= 1
-    positions *= box
-    positions[positions >= box] = 0  # A tiny negative number wraps to exactly 1 in single precision.
-    velocities *= run.box * math.sqrt(a) * _H0 * float(run.cosmology.expansion_rate(a) * run.cosmology.growth_rate(a))
+    speed = run.box * math.sqrt(a) * _H0 * float(run.cosmology.expansion_rate(a) * run.cosmology.growth_rate(a))
+
+    def move(part: slice) -> None:
+        moved = np.add(load[part], psi[part], dtype=np.float32)
+        moved -= np.floor(moved)
+        moved *= box
+        moved[moved >= box] = 0  # A tiny negative number wraps to exactly 1 in single precision.
+        positions[part] = moved
+        velocities[part] *= speed
+
+    run_tasks(move, slices(len(load)), threads)
     ids = np.arange(1, len(positions) + 1, dtype=np.uint32)
     return Snapshot(positions, velocities, ids, a, run.box, run.cosmology)
