@@ -1,33 +1,43 @@
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
 
 from halofit_lab.errors import InputError
-from halofit_lab.power import assignment, particles
-from halofit_lab.power.assignment import MassMeshes, fixed_point
-from halofit_lab.power.direct import check_estimator, direct_modes
+from halofit_lab.power import estimator, particles
+from halofit_lab.power.check import check_estimator
+from halofit_lab.power.direct import direct_power
 from halofit_lab.power.estimator import measure_power
 from halofit_lab.power.particles import ParticleStream, stream_of
-from support.exact_power import all_modes, clumps, first_shells, fourier_power, lattice, tsc_mesh
+from support.exact_power import all_modes, clumps, first_shells, fourier_power, lattice, mesh_power
 
 BOX = 100.0
 EDGES = np.float32([0, 100, -1e-7, 100.3, np.nextafter(np.float32(100), 0)])
 
 
-@pytest.mark.parametrize(("size", "fold", "threads"), [(8, 1, 1), (15, 4, 3), (64, 1, 2), (70, 2, 2)])
-def test_assignment_matches_plain_numpy_with_particles_on_the_edges(size, fold, threads):
+@pytest.mark.parametrize(
+    ("size", "bins", "interlace", "threads"),
+    [
+        (8, "unit", True, 1),
+        (15, "log", True, 3),
+        (22, "unit", False, 1),
+        (37, "unit", True, 2),
+        (64, "unit", False, 2),
+        (70, "log", True, 4),
+    ],
+)
+def test_the_power_matches_plain_numpy_meshes_with_particles_on_the_edges(size, bins, interlace, threads):
     rng = np.random.default_rng(size)
     positions = np.concatenate([rng.choice(EDGES, (100, 3)), rng.random((3000, 3), np.float32) * 100])
-    masses = rng.random(len(positions), np.float32)
-    with ThreadPoolExecutor(threads) as pool:
-        density = MassMeshes(size, (0, 0.6), np.float32, pool)
-        density.clear()
-        density.add(fixed_point(positions, BOX, pool), masses, fold)
-    for mesh, offset in zip(density.meshes, (0, 0.6), strict=True):
-        expected = tsc_mesh(positions.astype(float) / BOX * fold * size + offset, masses, size)
-        np.testing.assert_allclose(mesh[:, :, :size], expected, rtol=1e-5, atol=1e-6)  # Single precision.
-        assert mesh.sum(dtype=float) == pytest.approx(masses.sum(dtype=float), rel=1e-6)
+    masses = rng.random(len(positions))
+    power = measure_power(stream_of(positions, masses), BOX, mesh=size, bins=bins, interlace=interlace, threads=threads)
+    offsets = (0.25 - 48**-0.5, 0.75 - 48**-0.5) if interlace else (12**-0.5,)
+    modes = all_modes((size - 1) // 2 if bins == "unit" else size // 4)
+    for fold in set(power.fold):
+        expected = mesh_power(positions.astype(float) * fold, BOX, masses, size, offsets, modes)
+        k = 2 * np.pi / BOX * fold * np.linalg.norm(modes, axis=1) * (1 + 1e-9)
+        for row in np.flatnonzero(power.fold == fold):
+            inside = (k >= power.k_lo[row]) & (k < power.k_hi[row])
+            assert power.modes[row] == inside.sum()
+            assert power.p_raw[row] == pytest.approx(expected[inside].mean(), rel=1e-5)  # Single precision.
 
 
 @pytest.mark.parametrize(("mesh", "grid", "last_fold"), [(32, None, 8), (27, None, 16), (32, 8, 4)])
@@ -54,17 +64,11 @@ def test_a_barely_perturbed_lattice_is_not_biased_by_its_aliases(displacement, i
     # With the lattice on mesh points, the last bin would be off by 3% with interlacing and 13% without.
     positions = lattice(16, BOX, displacement)
     power = measure_power(positions, BOX, mesh=32, bins="unit", interlace=interlace)
-    modes, exact = direct_modes(positions, BOX, np.arange(8))
+    modes = all_modes(7)
+    exact = direct_power(positions, BOX, abs(modes))
     shell = np.rint(np.linalg.norm(modes, axis=1))
     expected = [exact[shell == n].mean() for n in range(1, 8)]
     np.testing.assert_allclose(power.p_raw[:7], expected, rtol=0.01 if interlace else 0.03)
-
-
-def test_direct_modes_match_plain_numpy():
-    positions = clumps(1500, BOX)
-    modes, power = direct_modes(positions, BOX, np.array([0, 2, 7]))
-    assert len(np.unique(modes, axis=0)) == len(modes) == 5**3
-    np.testing.assert_allclose(power, fourier_power(positions, BOX, modes), rtol=1e-9)
 
 
 @pytest.mark.parametrize("grid", [None, 16])
@@ -121,9 +125,8 @@ def test_precision_shifts_order_and_mass_unit_do_not_matter(seed):
         np.testing.assert_allclose(found.shot_noise, BOX**3 * (masses**2).sum() / masses.sum() ** 2)
 
 
-def test_threads_do_not_change_a_bit(monkeypatch):
-    monkeypatch.setattr(assignment, "_PIECE", 1000)
-    positions = clumps(30_000, BOX)
+def test_threads_do_not_change_a_bit():
+    positions = clumps(70_000, BOX)
     one, *others = (measure_power(positions, BOX, mesh=72, threads=threads) for threads in (1, 2, 5))
     for other in others:
         assert other.p_raw.tobytes() == one.p_raw.tobytes()
@@ -138,10 +141,19 @@ def test_chunks_that_do_not_fit_in_memory_are_read_again_for_each_fold(monkeypat
     stream = ParticleStream(3000, lambda: passes.append(1) or stream_of(positions).chunks())
     kept = measure_power(stream, BOX, mesh=16)
     assert len(passes) == 1
-    reread = measure_power(stream, BOX, mesh=16, memory=100_000)
+    reread = measure_power(stream, BOX, mesh=16, memory=250_000)
     assert len(passes) == 1 + len(set(expected.fold))
     assert reread.p_raw.tobytes() == kept.p_raw.tobytes()
     np.testing.assert_allclose(kept.p_raw, expected.p_raw, rtol=1e-5)
+
+
+@pytest.mark.parametrize("bins", ["log", "unit"])
+def test_particles_that_are_deposited_in_batches_give_the_same_power(monkeypatch, bins):
+    stream = stream_of(clumps(5000, BOX), np.random.default_rng(0).uniform(1, 9, 5000))
+    expected = measure_power(stream, BOX, mesh=16, bins=bins)
+    monkeypatch.setattr(estimator, "_SMALLEST_BATCH", 1)
+    monkeypatch.setattr(particles, "CHUNK", 1900)
+    np.testing.assert_allclose(measure_power(stream, BOX, mesh=16, bins=bins).p_raw, expected.p_raw, rtol=1e-5)
 
 
 def test_crowded_cells_lose_no_mass_to_rounding():
@@ -154,13 +166,14 @@ def test_crowded_cells_lose_no_mass_to_rounding():
     [
         ({"particles": np.array([[1, 2, np.nan]])}, "NaN"),
         ({"particles": np.array([[1, 2, np.inf]])}, "infinite"),
+        ({"particles": np.array([[1, 2, 1e308]])}, "1000 boxes away"),
         ({"particles": np.zeros((0, 3))}, "no particles"),
         ({"particles": np.zeros((5, 2))}, r"\(N, 3\)"),
         ({"particles": stream_of(np.ones((2, 3)), np.array([1.0, -1.0]))}, "negative"),
         ({"particles": stream_of(np.ones((2, 3)), np.zeros(2))}, "no mass"),
         ({"box": 0}, "box size"),
         ({"mesh": 4}, "Choose from 8"),
-        ({"mesh": 4096}, "256 GiB per copy"),
+        ({"mesh": 4096}, r"needs 1[23]\d\S* GiB, but 16 GiB are free"),
         ({"bins": "linear"}, "log or unit"),
     ],
 )

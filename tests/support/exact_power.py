@@ -33,6 +33,15 @@ def tsc_mesh(cells, masses, size):
     return mesh
 
 
+def mesh_power(positions, box, masses, size, offsets, modes):
+    """V |delta_m|^2 from TSC meshes on which the particles are moved by each of `offsets` cells, averaged."""
+    delta = 0
+    for offset in offsets:
+        transform = np.fft.fftn(tsc_mesh(positions / box * size + offset, masses, size))
+        delta += transform[tuple(modes.T)] * np.exp(2j * np.pi * offset * modes.sum(axis=1) / size)
+    return box**3 * np.abs(delta / len(offsets) / masses.sum() / np.sinc(modes / size).prod(axis=1) ** 3) ** 2
+
+
 def clumps(count, box, seed=0):
     """Clustered on scales from a tenth to a thousandth of the box."""
     rng = np.random.default_rng(seed)

@@ -1,193 +1,208 @@
-"""Triangular-shaped-cloud (TSC) mass assignment whose bits do not depend on the thread count.
+"""Triangular-shaped-cloud (TSC) mass assignment, one plane of the mesh at a time.
 
-Positions are 32-bit fractions of the box, so that wrapping and folding are integer overflow.
-Particles are sorted into slabs along x. Slabs of one parity touch no common cell, so the even ones are
-deposited in parallel and then the odd ones, and every cell is summed in one fixed order.
+Positions are 32-bit fractions of the box, so that wrapping and folding are integer overflow. Particles are sorted by
+their plane along x and then by their row along y, so only four planes are ever being filled, and they stay in the
+cache. Every cell is summed in one fixed order, whichever thread fills it.
 """
 
-from collections.abc import Sequence
-from concurrent.futures import Executor
-from itertools import pairwise
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from halofit_lab.arrays import Float32Array, IntArray
 from halofit_lab.errors import InputError
-from halofit_lab.particles.kernel_cache import task_kernel
+from halofit_lab.particles.tasks import PIECE, run_tasks, slices
+from halofit_lab.particles.vectors.compiler import inlined, kernel, task
+from halofit_lab.particles.vectors.simd import Vector, lane, load_quad, prefetch, quad, store
 
 FixedArray = NDArray[np.uint32]
 
-MIN_MESH = 8  # Two slabs of four planes.
-_PIECE = 2**17  # Particles per task.
-_SPARSE = 256  # Cells per particle, beyond which most of them are never touched.
+OPEN_PLANES = 4  # That the particles of one plane touch: three, and one more on an interlaced mesh.
+_GHOST_CELLS = 4  # Rows and columns past the end of a plane, which spare the innermost loop from wrapping.
+_SPARSE = 32  # Cells per particle in a row, beyond which most of its cache lines are never touched.
+_ROWS_AHEAD = 4  # How early a row is fetched into the cache.
 _CACHE_LINE = 16  # Cells.
 _TURN = 2.0**32
 _BITS = np.uint64(32)
 _FRACTION = np.uint64(2**32 - 1)
-_ONE = np.uint64(1)
+_HALF_CELL = np.uint64(2**31)
 
 
-def fixed_point(positions: NDArray[np.floating], box: float, pool: Executor) -> FixedArray:
+class PlaneOrder(NamedTuple):
+    """Folded particles, in pieces that are each sorted by plane."""
+
+    particles: FixedArray  # (N, 4): x, y, z and the bits of the single-precision mass.
+    starts: IntArray  # (piece, size + 1): where the piece's particles of each plane start.
+
+
+def open_planes_shape(size: int, meshes: int) -> tuple[int, int, int]:
+    """[mesh, OPEN_PLANES * y + x % OPEN_PLANES, z]. So the rows that a particle touches lie side by side."""
+    return meshes, OPEN_PLANES * (size + _GHOST_CELLS), size + 2 * _GHOST_CELLS
+
+
+def fixed_point(positions: NDArray[np.floating], box: float, threads: int) -> FixedArray:
     """Positions wrapped into the box, in units of 2^-32 of its side."""
-    single = positions.dtype.kind == "f" and positions.dtype.itemsize <= 4
-    values: NDArray[np.floating] = np.ascontiguousarray(positions, dtype=np.float32 if single else np.float64)
-    fixed = np.empty(values.shape, np.uint32)
-    faults = pool.map(lambda part: _to_fixed(values[part].ravel(), box, fixed[part].ravel()), _pieces(len(values)))
-    if sum(faults):
-        raise InputError("some positions are NaN, infinite or over 1000 boxes away. Check the file and the box size.")
+    fixed = np.empty(positions.shape, np.uint32)
+
+    def convert(part: slice) -> None:
+        with np.errstate(all="ignore"):
+            steps = np.multiply(positions[part], _TURN / box, dtype=np.float64)
+        if not -1000 * _TURN < steps.min() <= steps.max() < 1000 * _TURN:
+            raise InputError(
+                "some positions are NaN, infinite or over 1000 boxes away. Check the file and the box size."
+            )
+        steps += 1.5 * 2.0**52  # Rounds to a whole number, which then fills the lowest bits.
+        fixed[part] = steps.view(np.uint64)
+
+    run_tasks(convert, slices(len(positions)), threads)
     return fixed
 
 
-class MassMeshes:
-    """One mesh per offset (0 to 1 cell), by which the particles are moved along every axis.
+def plane_orders(
+    chunks: Iterable[tuple[FixedArray, Float32Array]],
+    size: int,
+    fold: int,
+    offset: float,
+    room: FixedArray,
+    threads: int,
+) -> Iterator[PlaneOrder]:
+    """Fold the particles `fold` times per axis, move them `offset` cells along each, and sort them into `room`.
 
-    The last axis of each is padded to hold its own Fourier transform. All buffers are reused: on large meshes,
-    getting fresh memory from the system costs as much as the FFT.
+    A chunk has one mass for each particle, or a single one for all. Each batch that fills `room` is yielded in turn.
     """
-
-    def __init__(self, size: int, offsets: Sequence[float], dtype: type[np.floating], pool: Executor) -> None:
-        self.meshes = [np.empty((size, size, 2 * (size // 2 + 1)), dtype) for _ in offsets]
-        self._shifts = [np.uint64((offset + 0.5) * _TURN) for offset in offsets]
-        self._slabs = 2 * (size // MIN_MESH)
-        self._rods = max(1, size // 32)  # Sorting along y too keeps the cells in use within the cache.
-        self._sorted: FixedArray = np.empty((0, 3), np.uint32)
-        self._pool = pool
-
-    def clear(self) -> None:
-        list(self._pool.map(lambda part: part.fill(0), [p for mesh in self.meshes for p in np.array_split(mesh, 8)]))
-
-    def add(self, fixed: FixedArray, masses: Float32Array, fold: int) -> None:
-        """Fold the particles `fold` times per axis. `masses` has one element for each, or a single one for all."""
-        masses, starts = self._sort(fixed, masses, fold)
-
-        def deposit(slab: int) -> None:
-            rod_starts = starts[slab * self._rods : (slab + 1) * self._rods + 1]
-            for mesh, shift in zip(self.meshes, self._shifts, strict=True):
-                _deposit_slab(mesh, shift, self._sorted, masses, rod_starts, slab, self._slabs)
-
-        for parity in (0, 1):
-            list(self._pool.map(deposit, range(parity, self._slabs, 2)))
-
-    def _sort(self, fixed: FixedArray, masses: Float32Array, fold: int) -> tuple[Float32Array, IntArray]:
-        """A stable counting sort of the folded particles. Returns their masses, and where each rod starts."""
-        if len(fixed) > len(self._sorted):
-            self._sorted = np.empty_like(fixed)
-        pieces = _pieces(len(fixed))
-        layout = (np.uint64(fold), np.uint64(self._slabs), np.uint64(self._rods))
-        counts = np.zeros((len(pieces), self._slabs * self._rods), np.int64)
-        list(self._pool.map(lambda part, row: _count(fixed[part], layout, row), pieces, counts))
-        starts = np.concatenate([[0], counts.sum(axis=0).cumsum()])
-        moved = masses.copy()
-
-        def scatter(part: slice, cursors: IntArray) -> None:
-            _scatter(fixed, masses, part.start, part.stop, layout, cursors, self._sorted, moved)
-
-        list(self._pool.map(scatter, pieces, starts[:-1] + counts.cumsum(axis=0) - counts))
-        return moved, starts
+    shift = round((offset + 0.5) / size * _TURN)  # The half cell turns rounding to the nearest point into truncation.
+    starts: list[IntArray] = []
+    filled = 0
+    for fixed, masses in chunks:
+        bits = masses.view(np.uint32)
+        sorts: list[Callable[[], None]] = []
+        for part in slices(len(fixed), min(PIECE, len(room))):
+            if filled + part.stop - part.start > len(room):
+                run_tasks(operator.call, sorts, threads)
+                yield PlaneOrder(room, np.array(starts))
+                sorts, starts, filled = [], [], 0
+            starts.append(np.zeros(size + 1, np.int64))
+            own_bits = bits[part] if len(bits) > 1 else bits
+            sorts.append(partial(_sort_piece, fixed[part], own_bits, fold, shift, room, filled, starts[-1]))
+            filled += part.stop - part.start
+        run_tasks(operator.call, sorts, threads)
+    yield PlaneOrder(room, np.array(starts))
 
 
-def _pieces(count: int) -> list[slice]:
-    return [slice(*ends) for ends in pairwise([*range(0, count, _PIECE), count])]
+@inlined
+def _cell(x: np.uint32, size: int) -> np.uint64:
+    return np.uint64(x) * np.uint64(size) >> _BITS
 
 
-@task_kernel
-def _to_fixed(values: NDArray[np.floating], box: float, fixed: FixedArray) -> int:
-    faults = 0
-    scale = _TURN / box
-    for i in range(len(values)):
-        steps = np.float64(values[i]) * scale
-        usable = abs(steps) < 1000 * _TURN
-        faults += not usable
-        fixed[i] = np.int64(np.rint(steps if usable else 0.0))
-    return faults
+@inlined
+def _counts_to_ends(counts: IntArray, start: int | np.int64) -> None:
+    """For a counting sort that fills each bucket from its end, and so leaves the starts behind."""
+    for bucket in range(len(counts)):
+        start += counts[bucket]
+        counts[bucket] = start
 
 
-@njit(inline="always")
-def _bucket(x: np.uint32, y: np.uint32, layout: tuple) -> np.uint64:
-    fold, slabs, rods = layout
-    return (((x * fold) & _FRACTION) * slabs >> _BITS) * rods + (((y * fold) & _FRACTION) * rods >> _BITS)
-
-
-@task_kernel
-def _count(fixed: FixedArray, layout: tuple, counts: IntArray) -> None:
+@task
+def _sort_piece(
+    fixed: FixedArray, masses: FixedArray, fold: int, shift: int, room: FixedArray, first: int, starts: IntArray
+) -> None:
+    size = len(starts) - 1
     for p in range(len(fixed)):
-        counts[_bucket(fixed[p, 0], fixed[p, 1], layout)] += 1
+        starts[_cell(np.uint32(fixed[p, 0] * fold + shift), size)] += 1
+        prefetch(room, (first + p, 0))
+    _counts_to_ends(starts, first)
+    for p in range(len(fixed)):
+        x, y, z = fixed[p, 0] * fold + shift, fixed[p, 1] * fold + shift, fixed[p, 2] * fold + shift
+        plane = _cell(np.uint32(x), size)
+        starts[plane] -= 1
+        slot = np.uint64(starts[plane])
+        room[slot, 0], room[slot, 1], room[slot, 2] = x, y, z
+        room[slot, 3] = masses[p if len(masses) > 1 else 0]
 
 
-@task_kernel
-def _scatter(
-    fixed: FixedArray,
-    masses: Float32Array,
-    first: int,
-    last: int,
-    layout: tuple,
-    cursors: IntArray,
-    folded: FixedArray,
-    moved: Float32Array,
-) -> None:
-    for p in range(np.uint64(first), np.uint64(last)):
-        bucket = _bucket(fixed[p, 0], fixed[p, 1], layout)
-        slot = np.uint64(cursors[bucket])
-        cursors[bucket] += 1
-        for axis in range(3):
-            folded[slot, axis] = fixed[p, axis] * layout[0]
-        if len(masses) > 1:
-            moved[slot] = masses[p]
+@inlined
+def _sort_rows(order: PlaneOrder, plane: int, in_rows: FixedArray, row_starts: IntArray) -> None:
+    """Gather one plane's particles from all pieces, in order of y."""
+    particles, starts, size = order.particles, order.starts, len(row_starts) - 1
+    for row in range(size + 1):
+        row_starts[row] = 0
+    for piece in range(len(starts)):
+        for p in range(np.uint64(starts[piece, plane]), np.uint64(starts[piece, plane + 1])):
+            row_starts[_cell(particles[p, 1], size)] += 1
+    _counts_to_ends(row_starts, np.int64(0))
+    for piece in range(len(starts)):
+        for p in range(np.uint64(starts[piece, plane]), np.uint64(starts[piece, plane + 1])):
+            bucket = _cell(particles[p, 1], size)
+            row_starts[bucket] -= 1
+            store(in_rows, (row_starts[bucket], 0), load_quad(particles, (p, 0)))
 
 
-@njit(inline="always")
-def _cloud(x: np.uint32, size: np.uint64, shift: np.uint64) -> tuple:
-    """The three cells that a particle touches along one axis, and its share in each."""
-    scaled = x * size + shift
-    centre = scaled >> _BITS
-    centre = centre - size if centre >= size else centre
-    below = (centre if centre else size) - _ONE
-    above = centre + _ONE if centre + _ONE < size else np.uint64(0)
-    right = np.float32(np.int64(scaled & _FRACTION)) * np.float32(1 / _TURN)
-    left = np.float32(1) - right
-    half = np.float32(0.5)
-    return (below, centre, above), (half * left * left, half + left * right, half * right * right)
+@inlined
+def _cloud(x: np.uint32, size: int, shift: np.uint64) -> tuple[np.int64, Vector]:
+    """The first of the three cells that a particle touches along one axis, and its shares in them.
 
-
-@task_kernel
-def _deposit_slab(
-    mesh: NDArray[np.floating],
-    shift: np.uint64,
-    fixed: FixedArray,
-    masses: Float32Array,
-    starts: IntArray,
-    slab: int,
-    slabs: int,
-) -> float:
-    """Reading a rod's cells in order first is three times as fast as waiting for each from memory.
-
-    The return value only keeps the compiler from dropping those reads.
+    At t cells past the edge of the middle one, they are (1 - t)^2 / 2, 1/2 + t (1 - t) and t^2 / 2.
     """
-    size, rods = len(mesh), len(starts) - 1
-    read = 0.0
-    for rod in range(rods):
-        if (starts[rod + 1] - starts[rod]) * slabs * rods * _SPARSE > size**3:
-            for x in range(slab * size // slabs - 1, (slab + 1) * size // slabs + 2):
-                for y in range(rod * size // rods - 1, (rod + 1) * size // rods + 2):
-                    read += mesh[x % size, y % size, ::_CACHE_LINE].sum()
-        _deposit(mesh, shift, fixed, masses, starts[rod], starts[rod + 1])
-    return read
+    scaled = np.uint64(x) * np.uint64(size) + shift
+    t = np.float32(np.int64(scaled & _FRACTION)) * np.float32(1 / _TURN)
+    return np.int64(scaled >> _BITS), (quad(0.5, -1, 0.5, 0) * t + quad(-1, 1, 0, 0)) * t + quad(0.5, 0.5, 0, 0)
 
 
-@task_kernel
-def _deposit(
-    mesh: NDArray[np.floating], shift: np.uint64, fixed: FixedArray, masses: Float32Array, first: int, last: int
+@inlined
+def _add_shares(cells: NDArray[np.floating], row: np.int64, column: np.int64, shares: Vector) -> None:
+    if cells.itemsize == 4:  # Vectors are in single precision.
+        store(cells, (row, column), load_quad(cells, (row, column)) + shares)
+    else:
+        for k in range(3):
+            cells[np.uint64(row), np.uint64(column + k)] += lane(shares, k)
+
+
+@kernel
+def deposit_plane(
+    order: PlaneOrder, plane: int, meshes: NDArray[np.floating], in_rows: FixedArray, row_starts: IntArray
 ) -> None:
-    size = np.uint64(len(mesh))
-    for p in range(np.uint64(first), np.uint64(last)):
-        mass = masses[p] if len(masses) > 1 else masses[0]
-        ix, wx = _cloud(fixed[p, 0], size, shift)
-        iy, wy = _cloud(fixed[p, 1], size, shift)
-        iz, wz = _cloud(fixed[p, 2], size, shift)
-        for i in range(3):
-            for j in range(3):
-                share = mass * wx[i] * wy[j]
-                for k in range(3):
-                    mesh[ix[i], iy[j], iz[k]] += share * wz[k]
+    """Add the particles of one plane, whose number may be negative, to it and to the planes that follow.
+
+    `meshes` is shaped as `open_planes_shape` says. On a second mesh the particles are half a cell further along
+    every axis. `in_rows` and `row_starts` are work space, for the plane's particles and for one more than its rows.
+    """
+    size = len(row_starts) - 1
+    wrapped = plane % size
+    _sort_rows(order, wrapped, in_rows, row_starts)
+    for mesh in range(len(meshes)):
+        cells, shift = meshes[mesh], np.uint64(mesh) * _HALF_CELL
+        for row in range(size):
+            if (row_starts[row + 1] - row_starts[row]) * _SPARSE > size:
+                for column in range(0, OPEN_PLANES * cells.shape[1], _CACHE_LINE):
+                    prefetch(cells, (OPEN_PLANES * (row + _ROWS_AHEAD), column))
+            for p in range(np.uint64(row_starts[row]), np.uint64(row_starts[row + 1])):
+                x, along_x = _cloud(in_rows[p, 0], size, shift)
+                y, along_y = _cloud(in_rows[p, 1], size, shift)
+                z, along_z = _cloud(in_rows[p, 2], size, shift)
+                along_z = along_z * lane(load_quad(in_rows, (p, 0)), 3)
+                for i in range(3):
+                    slot, shares = (x + i + plane - wrapped) % OPEN_PLANES, along_z * lane(along_x, i)
+                    for j in range(3):
+                        _add_shares(cells, OPEN_PLANES * (y + j) + slot, z, shares * lane(along_y, j))
+
+
+@kernel
+def take_plane(cells: NDArray[np.floating], plane: int, finished: Float32Array) -> None:
+    """Move a complete plane into the first columns of `finished`, wrapping its ghost cells, and leave zeros."""
+    size, slot = len(finished), plane % OPEN_PLANES
+    for y in range(size + _GHOST_CELLS - 1, -1, -1):
+        row = cells[OPEN_PLANES * y + slot]
+        for z in range(_GHOST_CELLS):
+            row[z] += row[size + z]
+        if y < size:
+            for z in range(size):
+                finished[y, z] = row[z]
+        else:
+            for z in range(size):
+                cells[OPEN_PLANES * (y - size) + slot, z] += row[z]
+        for z in range(len(row)):
+            row[z] = 0

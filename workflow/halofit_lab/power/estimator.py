@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Literal
 
@@ -12,22 +11,23 @@ from numpy.typing import NDArray
 
 from halofit_lab.arrays import BoolArray, Float32Array, FloatArray
 from halofit_lab.errors import InputError
-from halofit_lab.power.assignment import MIN_MESH, FixedArray, MassMeshes, fixed_point
+from halofit_lab.power.assignment import FixedArray, fixed_point, plane_orders
 from halofit_lab.power.particles import ParticleStream, stream_of
 from halofit_lab.power.shells import Shells, chained_shells, unit_shells
 from halofit_lab.power.spectrum import MeasuredPower
-from halofit_lab.power.transform import shell_sums
+from halofit_lab.power.transform import PrunedTransform, transform_bytes
 
 Bins = Literal["log", "unit"]
 
+MIN_MESH = 8
 PARTICLE_NYQUISTS = 16  # How far folding goes.
+_SMALLEST_BATCH = 2**22  # Particles that are sorted and deposited at a time.
+_PARTICLE_BYTES = 16  # A position in fixed point, and a mass.
 
 # In cells. The aliases of a perturbed lattice that sits on mesh points add coherently, as sum_j cos(2 pi j x) / j^2,
 # and bias the power by several per cent. These offsets put such a lattice on a zero of that sum.
-_PLAIN_OFFSETS = (12**-0.5,)
-_INTERLACED_OFFSETS = (0.25 - 48**-0.5, 0.75 - 48**-0.5)
-
-_SMALLER_MESH = "Allow more memory, or choose a smaller mesh: log bins reach high k on any mesh."
+_PLAIN_OFFSET = 12**-0.5
+_INTERLACED_OFFSET = 0.25 - 48**-0.5  # The second mesh has half a cell more.
 
 
 def default_mesh(count: int) -> int:
@@ -63,23 +63,31 @@ def measure_power(
     if not 1e-90 < box < 1e90:  # Its cube must be a number too.
         raise InputError(f"the box size is {box:g}. It must be a positive length.")
     mesh = default_mesh(stream.count) if mesh is None else mesh
-    offsets = _INTERLACED_OFFSETS if interlace else _PLAIN_OFFSETS
-    dtype = np.float64 if stream.count > 64 * mesh**3 else np.float32  # Crowded cells would round small shares away.
-    _require_room(mesh, len(offsets), np.dtype(dtype).itemsize, memory)
+    if not MIN_MESH <= mesh <= 2**16:
+        raise InputError(f"the mesh has {mesh} cells per side. Choose from {MIN_MESH} to as many as memory allows.")
     chain = _plan_shells(stream.count, mesh, bins)
+    meshes, offset = (2, _INTERLACED_OFFSET) if interlace else (1, _PLAIN_OFFSET)
+    threads = threads or vars(numba.config)["NUMBA_NUM_THREADS"]
+    # Each batch costs a transform. With log bins it may take the memory that pruning saves on two whole meshes.
+    batch = min(stream.count, max(_SMALLEST_BATCH, mesh**3 * 3 // 8 if bins == "log" else mesh**3 // 8))
+    needed = transform_bytes(mesh, chain[0].reach, meshes, threads) + _PARTICLE_BYTES * batch
+    _require_room(mesh, needed, memory)
+    cell_type = (
+        np.float64 if stream.count > 64 * mesh**3 else np.float32
+    )  # Crowded cells would round small shares away.
     m = np.arange(mesh)
     wanted = np.isin(m, m if components is None else components)
 
     sums: list[FloatArray] = []
-    cores = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-    with _refusing_overflow(mesh), ThreadPoolExecutor(threads or cores) as pool:
-        prepared = _Prepared(stream, box, pool, keep=len(chain) > 1 and 16 * stream.count < memory / 4)
-        density = MassMeshes(mesh, offsets, dtype, pool)
+    with _refusing_overflow(mesh):
+        keep = len(chain) > 1 and _PARTICLE_BYTES * stream.count < (memory - needed) / 4
+        prepared = _Prepared(stream, box, threads, keep=keep)
+        transform = PrunedTransform(mesh, chain[0].reach, meshes, cell_type, threads)
+        room = np.empty((batch, 4), np.uint32)
         for shells in chain:
-            density.clear()
-            for fixed, masses in prepared:
-                density.add(fixed, masses, shells.fold)
-            sums.append(shell_sums(density.meshes, shells, wanted, _bragg_components(m * shells.fold, lattice), pool))
+            for index, order in enumerate(plane_orders(prepared, mesh, shells.fold, offset, room, threads)):
+                transform.add(order, shells, first=index == 0)
+            sums.append(transform.shell_sums(shells, wanted, _bragg_components(m * shells.fold, lattice)))
 
     modes, m_sum, power_sum = np.concatenate(sums, axis=1)
     filled = modes > 0
@@ -109,14 +117,11 @@ def _bragg_components(components: NDArray[np.integer], lattice: int | None) -> B
     return components % lattice == 0 if lattice else np.zeros(components.shape, bool)
 
 
-def _require_room(size: int, copies: int, cell_bytes: int, free: float) -> None:
-    if not MIN_MESH <= size <= 2**16:
-        raise InputError(f"the mesh has {size} cells per side. Choose from {MIN_MESH} to as many as memory allows.")
-    each = size**3 * cell_bytes
-    if copies * each > free:
+def _require_room(size: int, needed: int, free: float) -> None:
+    if needed > free:
         raise InputError(
-            f"a {size}^3 mesh needs {each / 2**30:.4g} GiB per copy and {copies * each / 2**30:.4g} GiB in all, "
-            f"but {free / 2**30:.3g} GiB are free. {_SMALLER_MESH}"
+            f"a {size}^3 mesh needs {needed / 2**30:.4g} GiB, but {free / 2**30:.3g} GiB are free. "
+            "Allow more memory, or choose a smaller mesh: log bins reach high k on any mesh."
         )
 
 
@@ -126,14 +131,16 @@ def _refusing_overflow(size: int) -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        raise InputError(f"memory ran out with a {size}^3 mesh. {_SMALLER_MESH}") from None
+        raise InputError(
+            f"memory ran out with a {size}^3 mesh. Allow more, or choose a smaller mesh or fewer threads."
+        ) from None
 
 
 class _Prepared:
     """A stream's chunks, checked and in fixed point. They are kept for the next fold if `keep` is set."""
 
-    def __init__(self, stream: ParticleStream, box: float, pool: Executor, *, keep: bool) -> None:
-        self._stream, self._box, self._pool = stream, box, pool
+    def __init__(self, stream: ParticleStream, box: float, threads: int, *, keep: bool) -> None:
+        self._stream, self._box, self._threads = stream, box, threads
         self._keep = keep
         self._kept: list[tuple[FixedArray, Float32Array]] = []
         self.mass = self.mass_squared = 0.0  # Sums over the particles, once they have been read.
@@ -154,7 +161,7 @@ class _Prepared:
             repeats = len(positions) // len(masses)
             self.mass += repeats * masses.sum()
             self.mass_squared += repeats * np.square(masses).sum()
-            chunk = fixed_point(positions, self._box, self._pool), masses.astype(np.float32)
+            chunk = fixed_point(positions, self._box, self._threads), masses.astype(np.float32)
             if self._keep:
                 self._kept.append(chunk)
             yield chunk

@@ -1,6 +1,8 @@
 """Bins of wavenumber, and the fold that measures each. Wavenumbers here are in units of the fundamental."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,15 +19,25 @@ class Shells:
     fold: int
     edges: FloatArray  # A bin includes its lower edge.
 
+    @cached_property
+    def bin_of_square(self) -> IntArray:
+        """The bin of each integer |m|^2, or -1, up to the end of the last bin."""
+        return np.searchsorted(self._first_squares, np.arange(self._first_squares[-1]), side="right") - 1
+
     @property
     def reach(self) -> int:
         """The largest component of m in any bin."""
-        return int(np.ceil(self.edges[-1] / self.fold)) - 1
+        return math.isqrt(self._first_squares[-1] - 1)
 
-    def bin_of_square(self) -> IntArray:
-        """The bin of each integer |m|^2, or -1, up to the end of the last bin."""
-        first = np.ceil(np.round((self.edges / self.fold) ** 2, 6))  # Rounded, so that a whole edge stays whole.
-        return np.searchsorted(first, np.arange(first[-1]), side="right") - 1
+    @cached_property
+    def depths(self) -> IntArray:
+        """For each value of one component of m up to `reach`, how many values of another, from 0, are in a bin."""
+        return np.sqrt(self._first_squares[-1] - 1 - np.arange(self.reach + 1) ** 2).astype(np.int64) + 1
+
+    @property
+    def _first_squares(self) -> IntArray:
+        """The least |m|^2 at or above each edge. Rounding keeps a whole edge whole."""
+        return np.ceil(np.round((self.edges / self.fold) ** 2, 6)).astype(np.int64)
 
 
 def unit_shells(mesh: int) -> list[Shells]:

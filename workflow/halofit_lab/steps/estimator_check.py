@@ -7,7 +7,7 @@ from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.memory import free_memory
 from halofit_lab.io.snapshots.state import open_state
 from halofit_lab.particles.run import Run
-from halofit_lab.power.direct import check_estimator
+from halofit_lab.power.check import check_estimator
 
 
 def main(*, run: Run, snapshots: Path, out: Path, threads: int) -> None:

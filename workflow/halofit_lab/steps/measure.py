@@ -39,7 +39,7 @@ def main(
 ) -> None:
     lattice = run.side if run.load == "grid" else None
     pixels = min(4 * run.side, _MOST_PIXELS)
-    spectra, probes, slabs = [], [axis_modes(open_state(ics).positions(), run.box)], {}
+    spectra, probes, slabs = [], [axis_modes(open_state(ics).positions(), run.box, threads)], {}
     for index, a in enumerate(run.outputs):
         positions = open_state(snapshot_path(snapshots, index)).positions()
         measured = measure_power(
@@ -47,9 +47,10 @@ def main(
         )
         columns = measured.columns()
         spectra.append({"a": np.full(len(columns["k"]), a)} | {name: _rounded(x) for name, x in columns.items()})
-        probes.append(axis_modes(positions, run.box))
+        probes.append(axis_modes(positions, run.box, threads))
         if a in slice_epochs:
-            slabs[a] = slab_counts(positions, run.box, pixels)
+            slabs[a] = slab_counts(positions, run.box, pixels, threads)
+        del positions  # Or two snapshots would be in memory while the next is read.
 
     stacked = {name: np.concatenate([spectrum[name] for spectrum in spectra]) for name in spectra[0]}
     write_csv(power, stacked, {"run": run.name, "k_unit": "h/Mpc", "p_unit": "(Mpc/h)^3"})
