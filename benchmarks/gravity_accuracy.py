@@ -12,15 +12,17 @@ from pathlib import Path
 
 import numpy as np
 
-from halofit_lab.io.snapshot_hdf5 import read_snapshot, write_snapshot
+from halofit_lab.io.snapshots.state import read_snapshot
+from halofit_lab.io.snapshots.writing import write_snapshot
 from halofit_lab.particles.nbody.accuracy import LEVELS
 from halofit_lab.particles.nbody.energy import energy_error
 from halofit_lab.particles.nbody.force_law import SPLINE_RADIUS_PER_SOFTENING
-from halofit_lab.particles.nbody.gravity import accelerations
-from halofit_lab.particles.nbody.simulation import Clock, Simulation, particles_from
+from halofit_lab.particles.nbody.simulation import Clock, Simulation, records_from
+from halofit_lab.particles.vectors.team import Team
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.ewald import ewald
+from support.forces import accelerations
 from support.shell_power import reference_power, shell_power, worst_errors
 
 SOFTENING, OUTPUTS, TARGETS = 0.064, (0.25, 0.5, 1.0), 1000
@@ -41,21 +43,21 @@ def force_errors(path, early):
     exact, _ = ewald(positions, chosen, SPLINE_RADIUS_PER_SOFTENING * SOFTENING / len(positions) ** (1 / 3))
     size = np.linalg.norm(exact, axis=1)
     for name, level in LEVELS.items():
-        as_run = dataclasses.replace(level, cutoff_cells=level.early_cutoff_cells) if early else level
-        error = np.linalg.norm(accelerations(positions, SOFTENING, as_run)[chosen] - exact, axis=1)
+        error = np.linalg.norm(accelerations(positions, SOFTENING, level, early=early)[chosen] - exact, axis=1)
         median, worst = np.quantile(error / size, [0.5, 0.99])
         rms = np.linalg.norm(error) / np.linalg.norm(size)
         print(f"{path.name}, {name}: median {median:.3%}, 99th percentile {worst:.3%}, rms over rms force {rms:.3%}")
 
 
 def evolve(start, accuracy, folder):
-    simulation = Simulation(particles_from(start), Clock(start.a), start.cosmology, SOFTENING, accuracy)
+    team = Team()
+    simulation = Simulation(records_from(start, team), Clock(start.a), start.cosmology, SOFTENING, accuracy, team)
     paths = [folder / f"{a}.hdf5" for a in OUTPUTS]
     for a, path in zip(OUTPUTS, paths, strict=True):
         while simulation.clock.a < a:
             simulation.advance(a)
         write_snapshot(path, simulation.snapshot(start))
-    return paths, simulation.clock, simulation._gravity.pairs
+    return paths, simulation.clock, simulation.gravity.pairs
 
 
 def power_errors(case):

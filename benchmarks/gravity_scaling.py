@@ -15,7 +15,7 @@ from pathlib import Path
 
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import PowerLaw
-from halofit_lab.io.snapshot_hdf5 import write_snapshot
+from halofit_lab.io.snapshots.writing import write_snapshot
 from halofit_lab.particles.initial.zeldovich import initial_conditions
 from halofit_lab.particles.run import Run
 

@@ -45,7 +45,7 @@ def straight_through(ics, tmp_path_factory):
 @pytest.mark.parametrize("threads", [1, 3])
 def test_bits_do_not_depend_on_the_thread_count(ics, straight_through, tmp_path, threads):
     command = [sys.executable, "-m", "halofit_lab", "simulate", ics, "--outputs", *map(str, OUTPUTS), "--out", tmp_path]
-    environment = {**os.environ, "NUMBA_NUM_THREADS": str(threads), "OMP_WAIT_POLICY": "passive"}
+    environment = {**os.environ, "NUMBA_NUM_THREADS": str(threads)}
     subprocess.run(command, check=True, env=environment)
     assert written(tmp_path) == straight_through[0]
 

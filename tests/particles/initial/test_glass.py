@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from halofit_lab.particles.initial.glass import glass_load
-from halofit_lab.particles.nbody.gravity import accelerations
 from halofit_lab.power.discreteness import paper_glass_delta2, shot_delta2
 from halofit_lab.power.estimator import measure_power
+from support.forces import accelerations
 
 SIDE = 24
 

@@ -5,26 +5,18 @@ import pytest
 from scipy import fft
 
 from halofit_lab.particles.nbody.accuracy import LEVELS
-from halofit_lab.particles.nbody.convolution import Convolution, new_mesh
-from halofit_lab.particles.nbody.fixed_point import to_fixed
-from halofit_lab.particles.nbody.gravity import Gravity
+from halofit_lab.particles.nbody.convolution import Convolution, Response, mesh_shape
+from halofit_lab.particles.nbody.records import STEPPING, STEPS_PER_BOX, momenta_of, positions_of
+from halofit_lab.particles.vectors.team import Team
 from support.ewald import ewald
+from support.forces import accelerations, gravity_at, in_first_order
 from support.particle_states import clumps, perturbed_lattice
-
-
-def fields(positions, accuracy=LEVELS["default"], early=False, softening=0.064):
-    gravity, fixed = Gravity(len(positions), softening, accuracy, early), to_fixed(positions, 1.0)
-    long, short = np.zeros((2, len(positions), 4), np.float32)
-    depths = np.zeros(len(positions), np.float32)
-    gravity.first_fields(fixed, long, short, depths)
-    return gravity, fixed, long, short, depths
 
 
 def errors_against_ewald(positions, softening=0.064, level="default", targets=200, early=False):
     chosen = np.random.default_rng(0).choice(len(positions), targets, replace=False)
     exact, _ = ewald(positions, chosen, 2.34 * softening / len(positions) ** (1 / 3))
-    _, _, long, short, _ = fields(positions, LEVELS[level], early, softening)
-    found = (long + short)[chosen, :3]
+    found = accelerations(positions, softening, LEVELS[level], early=early)[chosen]
     return np.linalg.norm(found - exact, axis=1), np.linalg.norm(exact, axis=1)
 
 
@@ -60,35 +52,42 @@ def test_any_count_with_particles_on_the_edges_and_on_top_of_each_other(seed):
     positions = rng.random((rng.integers(512, 3000), 3))
     positions[:100] = rng.choice([0.0, 1.0, -1e-9, 0.5, 1.25], size=(100, 3))
     positions[100:400] = rng.random(3)
-    gravity, _, long, short, _ = fields(positions)
+    gravity = gravity_at(positions)
     exact, _ = ewald(positions, range(99, 512), gravity.spline_radius)
-    error = np.linalg.norm((long + short)[99:512, :3] - exact, axis=1)
+    error = np.linalg.norm(accelerations(positions)[99:512] - exact, axis=1)
     in_pile = (positions[99:512] == positions[100]).all(axis=1)
     assert np.linalg.norm(error[~in_pile]) < 0.005 * np.linalg.norm(exact[~in_pile])
     # The mesh gives a point mass a force on itself, which has nothing to do with the size of the true force.
-    pull_at_cutoff = 300 / len(positions) / (4 * np.pi * gravity.cutoff**2)
-    assert error[in_pile].max() < 0.03 * pull_at_cutoff
+    force_at_cutoff = 300 / len(positions) / (4 * np.pi * gravity.cutoff**2)
+    assert error[in_pile].max() < 0.03 * force_at_cutoff
 
 
 @pytest.mark.parametrize("early", [False, True])
 def test_potential_leaves_out_each_particles_own(early):
-    positions = clumps(12**3, seed=3)
-    gravity, _, long, _, depths = fields(positions, early=early)
-    _, exact = ewald(positions, range(200), 2.34 * 0.064 / 12)
-    error = (long[:, 3] + depths + gravity.potential_offset)[:200] - exact
-    assert np.abs(error).mean() < 0.003 * np.abs(exact).mean()
+    positions = clumps(10**3, seed=3)
+    _, exact = ewald(positions, range(len(positions)), 2.34 * 0.064 / 10)
+    assert gravity_at(positions, early=early).accelerate_all(with_potential=True) == pytest.approx(
+        exact.mean(), rel=0.003
+    )
 
 
-def test_a_partial_tree_gives_the_active_particles_the_force_of_the_whole_one():
-    exact_sums = dataclasses.replace(LEVELS["default"], force_tolerance=0.0)
-    gravity, fixed, _, whole, depths = fields(clumps(32**3, seed=4), exact_sums)
-    levels = (np.random.default_rng(4).random(len(fixed)) < 5e-4).astype(np.uint8)
-    partial = np.zeros_like(whole)
-    gravity.plant_tree(fixed, levels, 1)
-    assert gravity.short_range(levels, 1, np.ones(len(fixed), np.float32), partial, depths) == levels.sum() > 5
-    assert (gravity.cells.population == 0).any()
-    assert not partial[levels == 0].any()
-    np.testing.assert_allclose(partial[levels == 1, :3], whole[levels == 1, :3], atol=1e-4 * np.abs(whole[:, :3]).max())
+@pytest.mark.parametrize("spacings_moved", [0, 0.5, 20])
+def test_a_substep_gives_the_active_particles_the_force_of_all_at_their_present_places(spacings_moved):
+    exact_sums, rng = dataclasses.replace(LEVELS["default"], force_tolerance=0.0), np.random.default_rng(4)
+    gravity = gravity_at(clumps(32**3, seed=4), accuracy=exact_sums)
+    gravity.accelerate_all()
+    records, _, short, home_start, deepest = gravity.particles
+    speed, active = spacings_moved / 32, rng.random(len(records)) < 5e-4
+    momenta_of(records)[:] = rng.uniform(-speed, speed, (len(records), 3))
+    records[:, STEPPING] = active
+    deepest[np.searchsorted(home_start, np.flatnonzero(active), side="right") - 1] = 1
+    whole = gravity_at(positions_of(records) / STEPS_PER_BOX + momenta_of(records), accuracy=exact_sums)
+    whole.accelerate_all()
+    expected = in_first_order(whole, whole.particles.short)[active, :3]
+    for _ in range(130):  # So many that the marks' stamps start again.
+        assert gravity.accelerate_active(1.0, 1, speed) == active.sum() > 5
+    assert gravity.neighbourhood.points.bins.population.sum() < 0.6 * len(records)
+    np.testing.assert_allclose(short[active, :3], expected, atol=1e-4 * np.abs(expected).max())
 
 
 @pytest.mark.parametrize("size", [32, 64, 96])
@@ -97,10 +96,11 @@ def test_convolution_matches_scipy(size):
     values = rng.normal(size=(size,) * 3)
     m = np.abs(fft.fftfreq(size, 1 / size)).astype(int)
     half = m[: size // 2 + 1]
-    response = 1 / (1 + 0.1 * (half[:, None, None] ** 2 + half[:, None] ** 2 + half**2))
-    mesh, convolution = new_mesh(size), Convolution(size, workers=3)
+    weight, radial, k2 = rng.uniform(0.5, 1, len(half)), rng.random(3 * half[-1] ** 2 + 1), 1 + 0.1 * half**2
+    x, y, z = np.ix_(m, m, half)
+    response = weight[x] * weight[y] * weight[z] * radial[x**2 + y**2 + z**2] / (k2[x] + k2[y] + k2[z])
+    mesh = np.zeros(mesh_shape(size), np.float32)
     mesh[:, :size, :size] = values
-    convolution.set_response(response.astype(np.float32))
-    convolution.apply(mesh)
-    expected = fft.irfftn(fft.rfftn(values) * response[np.ix_(m, m, half)])
+    Convolution(size, Team()).apply(mesh, Response(weight, radial, k2))
+    expected = fft.irfftn(fft.rfftn(values) * response)
     np.testing.assert_allclose(mesh[:, :size, :size], expected, atol=1e-5 * expected.std())

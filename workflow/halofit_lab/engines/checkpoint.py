@@ -14,13 +14,14 @@ import numpy as np
 from halofit_lab.errors import InputError
 from halofit_lab.io.atomic import atomic_path, require_writable
 from halofit_lab.particles.nbody.motion import Particles
+from halofit_lab.particles.nbody.records import Records
 from halofit_lab.particles.nbody.simulation import Clock
 
 FORMAT_VERSION = 2
 
 
 class Progress(NamedTuple):
-    particles: Particles
+    particles: Particles | Records  # Bare records before the first forces.
     clock: Clock
     outputs_done: int
 
@@ -32,16 +33,16 @@ class Checkpoint:
         self._path, self._stamp, self._snapshots = path, stamp, snapshots
         self._checksums: list[int] = []  # Of the outputs so far, which another run could replace meanwhile.
 
-    def write(self, progress: Progress) -> None:
-        self._checksums += map(_checksum, self._snapshots[len(self._checksums) : progress.outputs_done])
+    def write(self, particles: Particles, clock: Clock, outputs_done: int) -> None:
+        self._checksums += map(_checksum, self._snapshots[len(self._checksums) : outputs_done])
         header = {
             "format_version": FORMAT_VERSION,
             "stamp": self._stamp,
-            "clock": dataclasses.asdict(progress.clock),
+            "clock": dataclasses.asdict(clock),
             "snapshots": self._checksums,
         }
         with atomic_path(self._path) as partial, partial.open("wb") as file:
-            np.savez(file, header=json.dumps(header), **progress.particles._asdict())
+            np.savez(file, header=json.dumps(header), **particles._asdict())
 
     def read(self) -> Progress | None:
         """None unless the file is whole, belongs to this run, and finds the snapshots as it left them."""

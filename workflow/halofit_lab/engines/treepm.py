@@ -1,6 +1,7 @@
 """One simulation from file to files, with checkpoints."""
 
 import dataclasses
+import hashlib
 import itertools
 import json
 import time
@@ -19,17 +20,18 @@ from halofit_lab.io.snapshots.interpretation import ReadingOptions
 from halofit_lab.io.snapshots.state import StateFile, open_state, speed_warnings
 from halofit_lab.io.snapshots.writing import write_snapshot
 from halofit_lab.particles.nbody.accuracy import LEVELS
-from halofit_lab.particles.nbody.compiler import SOURCE_DIGEST, use_threads
 from halofit_lab.particles.nbody.energy import energy_error
-from halofit_lab.particles.nbody.simulation import Clock, Simulation, particles_from
+from halofit_lab.particles.nbody.simulation import Clock, Simulation, records_from
 from halofit_lab.particles.snapshot import Snapshot
+from halofit_lab.particles.vectors.compiler import source_digest
+from halofit_lab.particles.vectors.team import Team
 
 DIAGNOSTICS_VERSION = 1
 CHECKPOINT_SECONDS = 120.0
 SOFTENING_RANGE = (0.001, 1.0)
 FEWEST_PARTICLES = 8**3
 MOST_PARTICLES = 2**30  # The solver indexes them with 32-bit integers.
-BYTES_PER_PARTICLE = 220
+BYTES_PER_PARTICLE = 100
 LATEST_OUTPUT = 100.0
 TOLERATED_ENERGY_ERROR = 0.02
 _SAME_EPOCH = 1e-9  # Files store the scale factor with rounding errors.
@@ -60,7 +62,7 @@ def evolve(
     start = opened.load()
     for note in (*opened.notes, *speed_warnings(start)):
         report(note)
-    use_threads(threads)
+    team = Team(threads)
 
     saved = Checkpoint(checkpoint, _stamp(start, outputs, softening, accuracy), folder.snapshots)
     if state := saved.read():
@@ -70,9 +72,9 @@ def evolve(
             report(f"starting from the beginning: {checkpoint} is damaged, or another run's")
         if earlier := folder.leftovers():
             report(f"the first output will replace the {len(earlier)} files that an earlier run left in {out}")
-        state = Progress(particles_from(start), Clock(start.a), 0)
+        state = Progress(records_from(start, team), Clock(start.a), 0)
     start = dataclasses.replace(start, positions=np.empty((0, 3)), velocities=np.empty((0, 3)))  # Frees them.
-    simulation = Simulation(state.particles, state.clock, start.cosmology, softening, LEVELS[accuracy])
+    simulation = Simulation(state.particles, state.clock, start.cosmology, softening, LEVELS[accuracy], team)
     first = state.outputs_done
     del state
 
@@ -80,7 +82,7 @@ def evolve(
     for index, a in enumerate(outputs[first:], start=first):
         while not _reached(simulation.clock, a):
             if time.monotonic() - saved_at > CHECKPOINT_SECONDS:
-                saved.write(Progress(simulation.particles, simulation.clock, index))
+                saved.write(simulation.particles, simulation.clock, index)
                 saved_at = time.monotonic()
             simulation.advance(a)
             # The work per unit of a is roughly even.
@@ -131,7 +133,7 @@ def _check(start: StateFile, outputs: Sequence[float], softening: float) -> None
 
 
 def _stamp(start: Snapshot, outputs: Sequence[float], softening: float, accuracy: str) -> str:
-    digest = SOURCE_DIGEST.copy()
+    digest = hashlib.sha256(source_digest(Simulation.__module__).encode())
     digest.update(
         repr((start.a, start.box, dataclasses.astuple(start.cosmology), list(outputs), softening, accuracy)).encode()
     )

@@ -1,4 +1,4 @@
-"""Compiled kernels, kept on disk. This is the one module that relies on private parts of numba's cache."""
+"""Compiled kernels, kept on disk. This is the one module that relies on private parts of numba."""
 
 from contextlib import suppress
 from functools import cache
@@ -10,6 +10,10 @@ from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler import CompileResult
 from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
+
+# Options of `njit`. The first spares a kernel the counting of references, and the second the code for Python's calls.
+WITHOUT_ALLOCATION = {"_nrt": False, "no_cfunc_wrapper": True}
+WITHOUT_WRAPPERS = {"no_cpython_wrapper": True}
 
 
 class _QuickCache(FunctionCache):

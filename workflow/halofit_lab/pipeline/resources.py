@@ -20,12 +20,12 @@ class Cost(NamedTuple):
 
 
 COSTS = {
-    "glass": Cost(250, 4e-5),
-    "initial_conditions": Cost(300, 4e-6),
-    "simulate": Cost(300, 1e-4),
+    "glass": Cost(120, 2e-5),
+    "initial_conditions": Cost(120, 2e-6),
+    "simulate": Cost(140, 6e-5),
     "simulate_gadget4": Cost(2500, 2e-3),
-    "measure": Cost(200, 1.5e-5),
-    "estimator_check": Cost(200, 1.5e-5),
+    "measure": Cost(100, 8e-6),
+    "estimator_check": Cost(100, 8e-6),
 }
 _NO_PARTICLES = Cost(0, 0)
 _BASE_MB, _BASE_MINUTES, _BASE_SECONDS = 1500, 15, 0.3

@@ -1,133 +1,110 @@
-"""Sorts particles into a coarse grid of cells, leaving out the cells that no active particle can feel."""
+"""A coarse grid of cells. At each long step the particles are sorted into it, and that is their home until the next.
+
+All sorts are stable counting sorts, so the order within a cell does not depend on the number of threads.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
-from halofit_lab.arrays import Float32Array, IntArray
-from halofit_lab.particles.nbody.buffers import aligned_zeros
-from halofit_lab.particles.nbody.compiler import inlined, kernel, threaded
-from halofit_lab.particles.nbody.fixed_point import locate
-from halofit_lab.particles.nbody.simd import LANES
+from halofit_lab.arrays import IntArray
+from halofit_lab.particles.nbody.records import POSITION, Records, cell_along, position_after
+from halofit_lab.particles.tasks import run_tasks, slices
+from halofit_lab.particles.vectors.buffers import aligned_zeros
+from halofit_lab.particles.vectors.compiler import inlined, task
+from halofit_lab.particles.vectors.simd import MOST_LANES, load_quad, store
+from halofit_lab.particles.vectors.team import Team
 
-PARTICLE = 3  # The row of `Cells.points` that holds particle numbers, as the bits of int32.
 
+class Bins(NamedTuple):
+    """The bookkeeping of one counting sort into cells."""
 
-class Cells(NamedTuple):
     per_side: int
-    width: float  # In cut-off radii, the unit of every length here.
-    points: Float32Array  # (4, slots): x, y, z from the cell's corner, and PARTICLE.
-    spare_points: Float32Array
-    particle: IntArray  # (slots,): that last row, as integers.
-    start: IntArray  # The first slot of each cell. LANES spare slots follow it, so whole vectors can be stored.
-    population: IntArray  # Zero for a cell that is left out.
-    cell_of: IntArray  # By particle.
-    reach: IntArray  # (workers, cells): for each, a bit per cell around it that its active particles can feel.
-    cursors: IntArray  # (workers, cells).
+    start: IntArray  # The first slot of each cell, and then the end of the last.
+    population: IntArray
+    cursors: IntArray  # (workers, cells): each worker's counts, and then its next slots.
 
 
-def new_cells(count: int, per_side: int, workers: int) -> Cells:
-    """The caller sets `width`, which must be at least 1."""
+def new_bins(per_side: int, workers: int) -> Bins:
     cells = per_side**3
-    # Rows are spread over the 4096-byte page: at nearly equal offsets their loads and stores stall each other.
-    rows = aligned_zeros((8, ((count + cells * LANES) // 1024 + 1) * 1024 + 384))
-    points = rows[:4]
-    return Cells(
-        per_side=per_side,
-        width=1.0,
-        points=points,
-        spare_points=rows[4:],
-        particle=points[PARTICLE].view(np.int32),
-        start=np.zeros(cells, np.int64),
-        population=np.zeros(cells, np.int64),
-        cell_of=np.zeros(count, np.int32),
-        reach=aligned_zeros((workers, cells + LANES), np.int32),
-        cursors=aligned_zeros((workers, cells + LANES), np.int32),
-    )
+    cursors = aligned_zeros((workers, cells + MOST_LANES), np.int32)
+    return Bins(per_side, np.zeros(cells + 1, np.int64), np.zeros(cells, np.int64), cursors)
+
+
+def sort_into_cells(records: Records, lapse: np.float32, homes: Bins, spare: Records, team: Team) -> None:
+    """Drift every particle to the end of the long step, and put the records in the order of their cells."""
+    team.run(_drift_and_count, records, lapse, homes)
+    lay_out(homes, 0, team)
+    team.run(_scatter, records, homes, spare)
+    run_tasks(lambda part: np.copyto(records[part], spare[part]), slices(len(records), 2**18), team.size)
+
+
+def lay_out(bins: Bins, padding: int, team: Team) -> None:
+    """Turn the counts into slots, leaving `padding` free after each cell that is not empty."""
+    ends = np.cumsum([0, *team.run(_add_counts, bins, padding)])
+    team.run(_give_slots, bins, padding, ends)
+    bins.start[-1] = ends[-1]
 
 
 @inlined
-def cell_at(x: int, y: int, z: int, side: int) -> int:
-    """The number of a cell, whose coordinates may lie one beyond the box."""
-    x += side * ((x < 0) - (x >= side))
-    y += side * ((y < 0) - (y >= side))
-    z += side * ((z < 0) - (z >= side))
-    return (x * side + y) * side + z
+def share_of(count: int, worker: int, workers: int) -> tuple[np.uint64, np.uint64]:
+    """The range of items that falls to a worker. Unsigned indices spare numba its test for negative ones."""
+    return np.uint64(worker * count // workers), np.uint64((worker + 1) * count // workers)
 
 
-@kernel
-def _count(
-    cells: Cells, positions: IntArray, levels: IntArray, active_level: int, worker: int, first: int, end: int
-) -> None:
-    side, counts, reach = cells.per_side, cells.cursors[worker], cells.reach[worker]
+@inlined
+def wrapped(index: int, size: int) -> int:
+    """For an index that is at most `size` out of range."""
+    return index + size if index < 0 else index - size if index >= size else index
+
+
+@inlined
+def cell_of(x: np.uint32, y: np.uint32, z: np.uint32, side: int) -> np.uint64:
+    return np.uint64((cell_along(x, side) * side + cell_along(y, side)) * side + cell_along(z, side))
+
+
+@task
+def _drift_and_count(worker: int, tickets: IntArray, records: Records, lapse: np.float32, homes: Bins) -> None:
+    counts, side = homes.cursors[worker], homes.per_side
     for cell in range(len(counts)):
-        counts[cell] = reach[cell] = 0
-    low, high = np.float32(1 / cells.width), np.float32(1 - 1 / cells.width)
-    for particle in range(first, end):
-        x, tx = locate(positions[particle, 0], side)
-        y, ty = locate(positions[particle, 1], side)
-        z, tz = locate(positions[particle, 2], side)
-        cell = (x * side + y) * side + z
-        cells.cell_of[particle] = cell
-        counts[cell] += 1
-        if levels[particle] >= active_level:
-            # Bit 9i + 3j + k stands for the cell at offset (i, j, k) - 1.
-            along_x = (tx < low) + 2**9 + (tx > high) * 2**18
-            along_y = (ty < low) + 2**3 + (ty > high) * 2**6
-            reach[cell] |= along_x * along_y * ((tz < low) + 2 + (tz > high) * 4)
+        counts[cell] = 0
+    for i in range(*share_of(len(records), worker, len(homes.cursors))):
+        x = records[i, POSITION] = position_after(records, i, 0, lapse)
+        y = records[i, POSITION + 1] = position_after(records, i, 1, lapse)
+        z = records[i, POSITION + 2] = position_after(records, i, 2, lapse)
+        counts[cell_of(x, y, z, side)] += 1
 
 
-@kernel
-def _lay_out(cells: Cells) -> None:
-    """Give slots to the cells within reach, and turn each worker's counts into its first slots, or -1."""
-    side, workers = cells.per_side, len(cells.cursors)
-    for cell in range(side**3):
-        cells.population[cell] = 0
-    for cell in range(side**3):
-        reach = 0
-        for worker in range(workers):
-            reach |= cells.reach[worker, cell]
-        if reach:
-            x, y, z = cell // side**2, cell // side % side, cell % side
-            for bit in range(27):
-                if reach >> bit & 1:
-                    cells.population[cell_at(x + bit // 9 - 1, y + bit // 3 % 3 - 1, z + bit % 3 - 1, side)] = 1
-    slot = 0
-    for cell in range(side**3):
-        cells.start[cell] = slot
-        for worker in range(workers):
-            counted = cells.cursors[worker, cell]
-            cells.cursors[worker, cell] = slot if cells.population[cell] else -1
-            slot += counted * cells.population[cell]
-        cells.population[cell] = slot - cells.start[cell]
-        slot += LANES
+@task
+def _add_counts(worker: int, tickets: IntArray, bins: Bins, padding: int) -> int:
+    slots = 0
+    for cell in range(*share_of(len(bins.population), worker, len(bins.cursors))):
+        population = 0
+        for other in range(len(bins.cursors)):
+            population += bins.cursors[other, cell]
+        bins.population[cell] = population
+        slots += population + padding * (population > 0)
+    return slots
 
 
-@kernel
-def _place(cells: Cells, positions: IntArray, worker: int, first: int, end: int) -> None:
-    cursors, width = cells.cursors[worker], np.float32(cells.width)
-    for particle in range(first, end):
-        cell = cells.cell_of[particle]
+@task
+def _give_slots(worker: int, tickets: IntArray, bins: Bins, padding: int, first_slots: IntArray) -> None:
+    slot = first_slots[worker]
+    for cell in range(*share_of(len(bins.population), worker, len(bins.cursors))):
+        bins.start[cell] = slot
+        for other in range(len(bins.cursors)):
+            counted = bins.cursors[other, cell]
+            bins.cursors[other, cell] = slot
+            slot += counted
+        slot += padding * (bins.population[cell] > 0)
+
+
+@task
+def _scatter(worker: int, tickets: IntArray, records: Records, homes: Bins, moved: Records) -> None:
+    cursors, side = homes.cursors[worker], homes.per_side
+    for i in range(*share_of(len(records), worker, len(homes.cursors))):
+        cell = cell_of(records[i, POSITION], records[i, POSITION + 1], records[i, POSITION + 2], side)
         slot = cursors[cell]
-        if slot >= 0:
-            cursors[cell] = slot + 1
-            for axis in range(3):
-                cells.points[axis, slot] = locate(positions[particle, axis], cells.per_side)[1] * width
-            cells.particle[slot] = particle
-
-
-@threaded
-def fill_cells(cells: Cells, positions: IntArray, levels: IntArray, active_level: int) -> None:
-    """A stable counting sort, so the order within a cell does not depend on the number of workers."""
-    count, workers = len(positions), len(cells.cursors)
-    for phase in range(2):
-        for share in prange(workers):
-            worker = np.int64(share)
-            first, end = worker * count // workers, (worker + 1) * count // workers
-            if phase == 0:
-                _count(cells, positions, levels, active_level, worker, first, end)
-            else:
-                _place(cells, positions, worker, first, end)
-        if phase == 0:
-            _lay_out(cells)
+        cursors[cell] = slot + 1
+        store(moved, (slot, 0), load_quad(records, (i, 0)))
+        store(moved, (slot, 4), load_quad(records, (i, 4)))

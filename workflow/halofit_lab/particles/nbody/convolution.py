@@ -1,132 +1,85 @@
 """Periodic convolution of a mesh with a kernel that is even along each axis, in place.
 
-A Hartley transform along each axis diagonalises such a kernel and stays real. Each transform takes 32 neighbouring
-columns at once, as the real and imaginary parts of one vector FFT, so no butterfly ever moves data between lanes.
+A Hartley transform along each axis diagonalises such a kernel, and stays real.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
-from halofit_lab.arrays import Float32Array, IntArray
-from halofit_lab.particles.nbody.buffers import aligned_zeros
-from halofit_lab.particles.nbody.compiler import inlined, kernel, threaded
-from halofit_lab.particles.nbody.simd import LANES, Vector, load, store, transpose_tile
+from halofit_lab.arrays import Float32Array, FloatArray, IntArray
+from halofit_lab.particles.strip_fft import COLUMNS, Plan, mode_of_strip, plan_transform, strip_shape, transform_strip
+from halofit_lab.particles.vectors.buffers import aligned_zeros
+from halofit_lab.particles.vectors.compiler import inlined, kernel, task
+from halofit_lab.particles.vectors.simd import (
+    LANES,
+    MOST_LANES,
+    fetch_and_add,
+    load,
+    load_quad,
+    store,
+    transpose_tile,
+)
+from halofit_lab.particles.vectors.team import Team
 
-COLUMNS = 2 * LANES
-SIZES = sorted(COLUMNS * 2**twos * 3**threes for twos in range(8) for threes in range(3))
-_SIN_60 = 3**0.5 / 2
+SIZES = sorted(2 * MOST_LANES * 2**twos * 3**threes for twos in range(8) for threes in range(3))
 
 
-class _Plan(NamedTuple):
-    radices: IntArray
-    twiddles: Float32Array  # (size, 2): exp(-2 pi i j / size).
-    slot_of_mode: IntArray  # Where the in-place passes leave each mode.
+class Response(NamedTuple):
+    """A kernel's transform: `radial`, times each axis's `weight`, over the sum of each axis's `k2`."""
+
+    weight: FloatArray  # By wavenumber, from 0 to size/2.
+    radial: FloatArray  # By the sum of the wavenumbers' squares.
+    k2: FloatArray  # By wavenumber.
 
 
-def new_mesh(size: int) -> Float32Array:
-    """Zeros with a spare row and spare columns, which also keep strided access from colliding in the cache."""
-    return aligned_zeros((size, size + 1, size + LANES))
+class _Scratch(NamedTuple):
+    """With a row for each worker."""
+
+    planes: Float32Array
+    strips: Float32Array
+    factors: Float32Array
+
+
+def mesh_shape(size: int) -> tuple[int, int, int]:
+    """The spare row and columns keep strided access from colliding in the cache."""
+    return size, size + 1, size + MOST_LANES
 
 
 class Convolution:
-    def __init__(self, size: int, workers: int) -> None:
-        self._response = aligned_zeros((size // 2 + 1, size // 2 + 1, size))
-        self._plan = _plan(size)
-        self._planes = aligned_zeros((workers, size, size + LANES))
-        self._strips = aligned_zeros((workers, size, COLUMNS))
+    def __init__(self, size: int, team: Team) -> None:
+        self._plan, self._team = plan_transform(size), team
+        self._scratch = _Scratch(
+            planes=aligned_zeros((team.size, size, size + MOST_LANES)),
+            strips=aligned_zeros((team.size, *strip_shape(size))),
+            factors=aligned_zeros((team.size, size // 2 + 1, size)),
+        )
 
-    def set_response(self, response: Float32Array) -> None:
-        """Give the kernel's Fourier transform at wavenumbers 0 to size/2 along each axis."""
-        size = self._response.shape[2]
-        # Each of the six transforms gives twice the unnormalised Hartley transform.
-        np.divide(response, np.float32(64 * size**3), out=self._response[:, :, : size // 2 + 1])
-        self._response[:, :, size // 2 + 1 :] = self._response[:, :, size // 2 - 1 : 0 : -1]
-
-    def apply(self, mesh: Float32Array) -> None:
-        _convolve(mesh, self._response, self._plan, self._planes, self._strips)
-
-
-def _plan(size: int) -> _Plan:
-    radices, rest = [], size
-    for radix in (3, 4, 2):
-        while rest % radix == 0:
-            radices.append(radix)
-            rest //= radix
-    slots = np.arange(size).reshape(radices).transpose().ravel()
-    angles = -2 * np.pi * np.arange(size) / size
-    return _Plan(np.array(radices), np.stack([np.cos(angles), np.sin(angles)], axis=1).astype(np.float32), slots)
-
-
-@inlined
-def _read(strip: Float32Array, row: int) -> tuple[Vector, Vector]:
-    return load(strip, (row, 0)), load(strip, (row, LANES))
-
-
-@inlined
-def _write(strip: Float32Array, row: int, real: Vector, imaginary: Vector) -> None:
-    store(strip, (row, 0), real)
-    store(strip, (row, LANES), imaginary)
-
-
-@inlined
-def _write_turned(strip: Float32Array, row: int, real: Vector, imaginary: Vector, plan: _Plan, turn: int) -> None:
-    cosine, sine = plan.twiddles[turn, 0], plan.twiddles[turn, 1]
-    _write(strip, row, real * cosine - imaginary * sine, real * sine + imaginary * cosine)
-
-
-@inlined
-def _butterfly(strip: Float32Array, radix: int, row: int, gap: int, plan: _Plan, turn: int) -> None:
-    ar, ai = _read(strip, row)
-    br, bi = _read(strip, row + gap)
-    if radix == 2:
-        _write(strip, row, ar + br, ai + bi)
-        _write_turned(strip, row + gap, ar - br, ai - bi, plan, turn)
-        return
-    cr, ci = _read(strip, row + 2 * gap)
-    if radix == 3:
-        mr, mi = ar - (br + cr) * 0.5, ai - (bi + ci) * 0.5
-        sr, si = (br - cr) * _SIN_60, (bi - ci) * _SIN_60
-        _write(strip, row, ar + (br + cr), ai + (bi + ci))
-        _write_turned(strip, row + gap, mr + si, mi - sr, plan, turn)
-        _write_turned(strip, row + 2 * gap, mr - si, mi + sr, plan, 2 * turn)
-        return
-    dr, di = _read(strip, row + 3 * gap)
-    _write(strip, row, (ar + cr) + (br + dr), (ai + ci) + (bi + di))
-    _write_turned(strip, row + gap, (ar - cr) + (bi - di), (ai - ci) - (br - dr), plan, turn)
-    _write_turned(strip, row + 2 * gap, (ar + cr) - (br + dr), (ai + ci) - (bi + di), plan, 2 * turn)
-    _write_turned(strip, row + 3 * gap, (ar - cr) - (bi - di), (ai - ci) + (br - dr), plan, 3 * turn)
+    def apply(self, mesh: Float32Array, response: Response) -> None:
+        """The first four spare columns stand for the first four columns: they are added before, and copied after."""
+        for phase in range(3):
+            self._team.run(_convolve, phase, mesh, response, self._plan, self._scratch)
 
 
 @kernel
-def _hartley(source: Float32Array, target: Float32Array, plan: _Plan, strip: Float32Array) -> None:
+def _hartley(source: Float32Array, target: Float32Array, plan: Plan, strip: Float32Array) -> None:
     """Twice the Hartley transform down the first axis. The target may be the source."""
-    size = len(strip)
+    size = len(plan.twiddles)
     for column in range(0, size, COLUMNS):
-        for row in range(size):
-            _write(strip, row, load(source, (row, column)), load(source, (row, column + LANES)))
-        span, blocks = size, 1
-        for radix in plan.radices:
-            gap = span // radix
-            for block in range(blocks):
-                for step in range(gap):
-                    _butterfly(strip, radix, block * span + step, gap, plan, step * blocks)
-            span, blocks = gap, blocks * radix
+        transform_strip(source, column, plan, strip)
         for mode in range(size // 2 + 1):
             mirror = size - mode if mode else 0
-            ar, ai = _read(strip, plan.slot_of_mode[mode])
-            br, bi = _read(strip, plan.slot_of_mode[mirror])
-            store(target, (mode, column), (ar + br) - (ai - bi))
-            store(target, (mode, column + LANES), (ai + bi) + (ar - br))
-            store(target, (mirror, column), (ar + br) + (ai - bi))
-            store(target, (mirror, column + LANES), (ai + bi) - (ar - br))
+            (ar, ai), (br, bi) = mode_of_strip(strip, plan, mode)
+            store(target, (mode, column), ar - ai)
+            store(target, (mode, column + LANES), br - bi)
+            store(target, (mirror, column), ar + ai)
+            store(target, (mirror, column + LANES), br + bi)
 
 
-@kernel
-def _transform_plane(plane: Float32Array, plan: _Plan, spare: Float32Array, strip: Float32Array) -> None:
+@inlined
+def _transform_plane(plane: Float32Array, plan: Plan, spare: Float32Array, strip: Float32Array) -> None:
     """Transform both axes and swap them, which is its own inverse."""
-    size = len(strip)
+    size = len(spare)
     _hartley(plane, plane, plan, strip)
     for row in range(0, size, LANES):
         for column in range(0, size, LANES):
@@ -134,19 +87,35 @@ def _transform_plane(plane: Float32Array, plan: _Plan, spare: Float32Array, stri
     _hartley(spare, plane, plan, strip)
 
 
-@kernel
+@inlined
+def _tabulate(response: Response, mode: int, factors: Float32Array) -> None:
+    """One sheet of the response. A table of all would take a quarter of the mesh's memory, and as long to read."""
+    size = factors.shape[1]
+    weight, k2 = response.weight, response.k2
+    # Each of the six transforms gives twice the unnormalised Hartley transform.
+    scale = weight[mode] / (64 * size**3)
+    for i in range(len(factors)):
+        for j in range(i + 1):
+            radial = response.radial[np.uint64(mode * mode + i * i + j * j)]
+            factors[i, j] = factors[j, i] = scale * weight[i] * weight[j] * radial / (k2[mode] + k2[i] + k2[j])
+    for i in range(len(factors)):
+        for j in range(1, size // 2):
+            factors[i, np.uint64(size - j)] = factors[i, j]
+
+
+@inlined
 def _filter_sheet(
-    mesh: Float32Array, row: int, response: Float32Array, plan: _Plan, spare: Float32Array, strip: Float32Array
+    mesh: Float32Array, row: int, factors: Float32Array, plan: Plan, spare: Float32Array, strip: Float32Array
 ) -> None:
     """Transform across the planes, multiply and transform back, while this row of each is in the cache."""
-    size = len(strip)
+    size = len(spare)
     for plane in range(size):
         for column in range(0, size, LANES):
             store(spare, (plane, column), load(mesh, (plane, row, column)))
     _hartley(spare, spare, plan, strip)
     for plane in range(size):
         for column in range(0, size, LANES):
-            factor = load(response, (min(row, size - row), min(plane, size - plane), column))
+            factor = load(factors, (min(plane, size - plane), column))
             store(spare, (plane, column), load(spare, (plane, column)) * factor)
     _hartley(spare, spare, plan, strip)
     for plane in range(size):
@@ -154,15 +123,23 @@ def _filter_sheet(
             store(mesh, (plane, row, column), load(spare, (plane, column)))
 
 
-@threaded
+@task
 def _convolve(
-    mesh: Float32Array, response: Float32Array, plan: _Plan, planes: Float32Array, strips: Float32Array
+    worker: int, tickets: IntArray, phase: int, mesh: Float32Array, response: Response, plan: Plan, scratch: _Scratch
 ) -> None:
-    size, workers = len(mesh), len(planes)
-    for phase in range(3):
-        for worker in prange(workers):
-            for index in range(np.int64(worker) * size // workers, (np.int64(worker) + 1) * size // workers):
-                if phase == 1:
-                    _filter_sheet(mesh, index, response, plan, planes[worker], strips[worker])
-                else:
-                    _transform_plane(mesh[index], plan, planes[worker], strips[worker])
+    size, spare, strip, factors = len(mesh), scratch.planes[worker], scratch.strips[worker], scratch.factors[worker]
+    while True:
+        index = fetch_and_add(tickets, 1)
+        if index >= (size // 2 + 1 if phase == 1 else size):
+            break
+        if phase == 1:
+            _tabulate(response, index, factors)
+            for mirrored in range(2 if 0 < index < size // 2 else 1):
+                _filter_sheet(mesh, size - index if mirrored else index, factors, plan, spare, strip)
+            continue
+        plane = mesh[index]
+        for row in range(size if phase == 0 else 0):
+            store(plane, (row, 0), load_quad(plane, (row, 0)) + load_quad(plane, (row, size)))
+        _transform_plane(plane, plan, spare, strip)
+        for row in range(size if phase == 2 else 0):
+            store(plane, (row, size), load_quad(plane, (row, 0)))

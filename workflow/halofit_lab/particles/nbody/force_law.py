@@ -2,27 +2,27 @@
 
 The mesh carries the attraction of a smooth cloud of radius 1, the cut-off, which is Newtonian outside the cloud. The
 tree adds the softened point mass and takes the cloud away. A cloud that is a polynomial in r^2 makes that a few
-multiply-adds. Lengths here are in cut-off radii, with G = 1; potentials are given as positive depths.
+multiply-adds. Lengths here are in cut-off radii, with G = 1; a potential is given without its minus sign.
 """
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from halofit_lab.arrays import FloatArray
-from halofit_lab.particles.nbody.compiler import inlined
-from halofit_lab.particles.nbody.simd import Vector, where
+from halofit_lab.particles.vectors.compiler import inlined
+from halofit_lab.particles.vectors.simd import Vector, where
 
-SPLINE_RADIUS_PER_SOFTENING = 2.34  # The force is Newtonian beyond this many softening lengths.
+SPLINE_RADIUS_PER_SOFTENING = 2.34  # The force is Newtonian beyond so many softening lengths (Smith et al. eq. 22).
 
 # The cloud's density is (1 - r^2)^3. With a sharper edge, its transform rings where a lattice has its harmonics.
 _SHAPE = np.array([1.0, -3.0, 3.0, -1.0])
 _ORDERS = 2 * np.arange(len(_SHAPE))
 _DENSITY = _SHAPE / np.sum(_SHAPE / (_ORDERS + 3))  # Times 4 pi, for unit mass.
-_F0, _F1, _F2, _F3 = _PULL = _DENSITY / (_ORDERS + 3)
-_D1, _D2, _D3, _D4 = _FALL = _PULL / (_ORDERS + 2)
-CLOUD_CENTRAL_DEPTH = float(1 + _FALL.sum())
+_F0, _F1, _F2, _F3 = _FORCE = _DENSITY / (_ORDERS + 3)
+_D1, _D2, _D3, _D4 = _FALL = _FORCE / (_ORDERS + 2)
+CLOUD_CENTRAL_POTENTIAL = float(1 + _FALL.sum())
 CLOUD_MEAN_SQUARE_RADIUS = float(np.sum(_DENSITY / (_ORDERS + 5)))
-SPLINE_CENTRAL_DEPTH = 2.8  # In units of 1 / spline radius.
+SPLINE_CENTRAL_POTENTIAL = 2.8  # In units of 1 / spline radius.
 SPLINE_MEAN_SQUARE_RADIUS = 0.225
 
 
@@ -35,34 +35,36 @@ def cloud_transform(k: FloatArray) -> FloatArray:
     return transform
 
 
-def central_pull(spline_radius: float) -> float:
+def central_force(spline_radius: float) -> float:
     """The tree's force over distance, as the distance goes to zero."""
     return float(32 / 3 / spline_radius**3 - _F0)
 
 
 @inlined
-def cloud_pull(r2: Vector) -> Vector:
-    """Force over distance, inside the cloud."""
-    return _F0 + r2 * (_F1 + r2 * (_F2 + r2 * _F3))
+def cloud_force(r2: Vector, mass: float) -> Vector:
+    """Force over distance, inside a cloud of this mass."""
+    return mass * _F0 + r2 * (mass * _F1 + r2 * (mass * _F2 + r2 * (mass * _F3)))
 
 
 @inlined
-def cloud_depth(r2: Vector) -> Vector:
-    return CLOUD_CENTRAL_DEPTH - r2 * (_D1 + r2 * (_D2 + r2 * (_D3 + r2 * _D4)))
+def cloud_potential(r2: Vector) -> Vector:
+    return CLOUD_CENTRAL_POTENTIAL - r2 * (_D1 + r2 * (_D2 + r2 * (_D3 + r2 * _D4)))
 
 
 @inlined
-def spline_pull(u: Vector, inverse_r3: Vector, inverse_h: np.float32) -> Vector:
-    """Force over distance of a cubic-spline mass of radius h, at u = r / h."""
-    inverse_h3 = inverse_h * inverse_h * inverse_h
-    inner = (32 / 3 + u * u * (32 * u - 38.4)) * inverse_h3
-    outer = (64 / 3 + u * (u * (38.4 - 32 / 3 * u) - 48)) * inverse_h3 - inverse_r3 * (1 / 15)
-    return where(u < 1, where(u < 0.5, inner, outer), inverse_r3)
+def spline_force(r: Vector, r2: Vector, inverse_r3: Vector, h: np.float32) -> Vector:
+    """Force over distance of a cubic-spline mass of radius h (Hernquist & Katz 1989)."""
+    h1 = np.float32(1) / h
+    h3 = h1 * h1 * h1
+    h4, h5, h6 = h3 * h1, h3 * h1 * h1, h3 * h3
+    inner = 32 / 3 * h3 + r2 * (r * (32 * h6) - 38.4 * h5)
+    outer = 64 / 3 * h3 - r * (48 * h4) + r2 * (38.4 * h5 - r * (32 / 3 * h6)) - inverse_r3 * (1 / 15)
+    return where(r2 < h * h, where(r2 < h * h / 4, inner, outer), inverse_r3)
 
 
 @inlined
-def spline_depth(u: Vector, inverse_r: Vector, inverse_h: np.float32) -> Vector:
+def spline_potential(u: Vector, inverse_r: Vector, inverse_h: np.float32) -> Vector:
     u2 = u * u
-    inner = (SPLINE_CENTRAL_DEPTH - u2 * (16 / 3 + u2 * (6.4 * u - 9.6))) * inverse_h
+    inner = (SPLINE_CENTRAL_POTENTIAL - u2 * (16 / 3 + u2 * (6.4 * u - 9.6))) * inverse_h
     outer = (3.2 - u2 * (32 / 3 + u * (u * (9.6 - 32 / 15 * u) - 16))) * inverse_h - inverse_r * (1 / 15)
     return where(u < 1, where(u < 0.5, inner, outer), inverse_r)

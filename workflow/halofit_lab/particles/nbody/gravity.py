@@ -1,26 +1,36 @@
 """Periodic, softened gravity of equal masses: mesh plus tree.
 
-The box has side 1, and the potential solves laplacian(phi) = delta. The long-range field is an (N, 4) array of
--grad(phi) and phi. In the short-range field the last column is instead the tide: the sum of force over distance, which
-is near the square of the local orbital frequency. Its potential is kept apart, as `depths`.
+The box has side 1, the potential solves laplacian(phi) = delta, and the acceleration is -grad(phi). Beside the
+short-range acceleration comes the tide: the sum of force over distance, which is near the square of the local orbital
+frequency.
 """
 
 import math
 
-import numba
 import numpy as np
-from numpy.typing import NDArray
 
-from halofit_lab.arrays import Float32Array, IntArray
-from halofit_lab.particles.nbody import force_law
-from halofit_lab.particles.nbody.accuracy import LEVELS, Accuracy
-from halofit_lab.particles.nbody.buffers import aligned_zeros
-from halofit_lab.particles.nbody.cells import fill_cells, new_cells
-from halofit_lab.particles.nbody.convolution import SIZES
-from halofit_lab.particles.nbody.fixed_point import STEPS_PER_BOX, to_fixed
-from halofit_lab.particles.nbody.mesh import MeshForce
-from halofit_lab.particles.nbody.tree import build_tree, new_tree
-from halofit_lab.particles.nbody.walk import Criteria, new_lists, walk_tree
+from halofit_lab.particles.nbody.accuracy import Accuracy
+from halofit_lab.particles.nbody.cells import new_bins, sort_into_cells
+from halofit_lab.particles.nbody.convolution import SIZES, mesh_shape
+from halofit_lab.particles.nbody.force_law import (
+    CLOUD_MEAN_SQUARE_RADIUS,
+    SPLINE_CENTRAL_POTENTIAL,
+    SPLINE_MEAN_SQUARE_RADIUS,
+    SPLINE_RADIUS_PER_SOFTENING,
+    central_force,
+)
+from halofit_lab.particles.nbody.mesh import LEAST_MESH_CELLS_PER_CELL, MeshForce
+from halofit_lab.particles.nbody.motion import Particles
+from halofit_lab.particles.nbody.neighbourhood import Neighbourhood, points_shape
+from halofit_lab.particles.nbody.records import (
+    STEPS_PER_BOX,
+    Records,
+    in_fixed_steps,
+)
+from halofit_lab.particles.nbody.tree import TreeBuilder, nodes_shape
+from halofit_lab.particles.nbody.walk import Criteria, Walker, Work
+from halofit_lab.particles.vectors.buffers import overlay
+from halofit_lab.particles.vectors.team import Team
 
 _MESH_CELLS_PER_SPACING = 2
 _SPACINGS_PER_CELL = 6
@@ -31,88 +41,94 @@ _SHIFT_STEPS = 1.2207440846057594 ** -np.arange(1.0, 4.0)
 
 
 class Gravity:
-    """Holds every buffer for `count` particles, on as many threads as numba is set to."""
+    """Holds the particles and every buffer. `softening` is in units of the particle spacing."""
 
-    def __init__(self, count: int, softening: float, accuracy: Accuracy, early: bool = False) -> None:
-        workers, side = numba.get_num_threads(), count ** (1 / 3)
+    def __init__(
+        self, records: Records, softening: float, accuracy: Accuracy, team: Team, *, early: bool = False
+    ) -> None:
+        count, side = len(records), len(records) ** (1 / 3)
         self.mesh_size = min(SIZES, key=lambda size: abs(math.log(size / (_MESH_CELLS_PER_SPACING * side))))
-        self.spline_radius = force_law.SPLINE_RADIUS_PER_SOFTENING * softening / side
-        self._count, self._accuracy = count, accuracy
-        self._mesh = MeshForce(self.mesh_size, count, workers)
-        longest = max(accuracy.early_cutoff_cells / self.mesh_size, self.spline_radius)
-        self.cells = new_cells(count, max(1, min(round(side / _SPACINGS_PER_CELL), int(1 / longest))), workers)
-        self._tree = new_tree(self.cells)
-        self._lists = new_lists(workers)
-        self.set_split(early)
+        self.spline_radius = SPLINE_RADIUS_PER_SOFTENING * softening / side
+        self.pairs = 0  # Short-range interactions so far.
+        self._accuracy, self._team = accuracy, team
+        narrowest = max(
+            max(accuracy.early_cutoff_cells, LEAST_MESH_CELLS_PER_CELL) / self.mesh_size, self.spline_radius
+        )
+        per_side = max(1, 2 * min(round(side / _SPACINGS_PER_CELL / 2), int(1 / narrowest) // 2))
+        self._homes = new_bins(per_side, team.size)
 
-    def set_split(self, early: bool) -> None:
+        # Sorting, the mesh, the tree and a snapshot come one after another, so they share their memory.
+        rows = points_shape(count, per_side)
+        (self._sorted,), (mesh,), (short, self._rows, nodes), (_, self.spare) = overlay(
+            [records.shape],
+            [mesh_shape(self.mesh_size)],
+            [(count, 4), rows, nodes_shape(rows[1], per_side**3)],
+            [(count, 4), (2, count, 3)],
+        )
+        long = np.zeros((count, 3), np.float32)
+        self.particles = Particles(records, long, short, self._homes.start, np.zeros(per_side**3, np.uint8))
+        self._mesh, self._builder, self._walker = (
+            MeshForce(mesh, count, team),
+            TreeBuilder(nodes, rows[1], team),
+            Walker(team),
+        )
+        self.set_split(early=early)
+
+    def set_split(self, *, early: bool) -> None:
         """Choose the range of the tree force.
 
         While particles are still near their load, the mesh's errors repeat from particle to particle and grow with
         the field. A longer range removes them, and costs little because those steps are few.
         """
-        count, accuracy = self._count, self._accuracy
+        accuracy = self._accuracy
         cells = accuracy.early_cutoff_cells if early else accuracy.cutoff_cells
         self.cutoff = max(cells / self.mesh_size, self.spline_radius)
         self._mesh.set_cutoff(self.cutoff)
-        self.cells = self.cells._replace(width=1 / (self.cells.per_side * self.cutoff))
-        mass = 1 / (4 * math.pi * count)
+        self.neighbourhood = Neighbourhood(self._homes, self.cutoff, self._rows, self._team)
+        self._mass = mass = 1 / (4 * math.pi * len(self.particles.records))
         h = self.spline_radius / self.cutoff
         self._criteria = Criteria(
             spline_radius=np.float32(h),
             tolerance=np.float32(accuracy.force_tolerance),
             angle2=np.float32(accuracy.opening_angle**2),
             soft_core2=np.float32((_SOFT_CORE * h) ** 2),
-            depth_unit=np.float32(mass / self.cutoff),
             force_unit=np.float32(mass / self.cutoff**2),
             tide_unit=np.float32(mass / self.cutoff**3),
-            own_tide=np.float32(force_law.central_pull(h)),
+            own_tide=np.float32(central_force(h)),
         )
-        # The fields include each particle's own potential, and the short-range one has a non-zero mean.
-        own_depth = mass * (force_law.SPLINE_CENTRAL_DEPTH / self.spline_radius - _MADELUNG)
-        spread = force_law.CLOUD_MEAN_SQUARE_RADIUS - force_law.SPLINE_MEAN_SQUARE_RADIUS * h**2
-        self.potential_offset = own_depth + spread * self.cutoff**2 / 6
+        # The sums include each particle's own potential, and the short-range one has a non-zero mean.
+        own_potential = mass * (SPLINE_CENTRAL_POTENTIAL / self.spline_radius - _MADELUNG)
+        spread = CLOUD_MEAN_SQUARE_RADIUS - SPLINE_MEAN_SQUARE_RADIUS * h**2
+        self._potential_offset = own_potential + spread * self.cutoff**2 / 6
 
-    def long_range(self, positions: IntArray, step: int, field: Float32Array) -> None:
-        """The mesh moves with each step, so that its errors average out instead of growing with a lattice."""
-        shift = (0.5 + step * _SHIFT_STEPS) % 1 * STEPS_PER_BOX / self.mesh_size
-        self._mesh.compute(positions, shift.astype(np.int64), field)
+    def accelerate_all(self, lapse: float = 0.0, step: int = 0, *, with_potential: bool = False) -> float | None:
+        """Drift the particles by `lapse`, sort them and set both accelerations. Returns their mean potential, if asked.
 
-    def plant_tree(self, positions: IntArray, levels: IntArray, active_level: int) -> None:
-        """Build the parts of the tree that particles at `active_level` or deeper can feel."""
-        fill_cells(self.cells, positions, levels, active_level)
-        build_tree(self.cells, self._tree)
-
-    def short_range(
-        self, levels: IntArray, active_level: int, strengths: Float32Array, field: Float32Array, depths: Float32Array
-    ) -> int:
-        """Set the field of the active particles from the planted tree, and return their number.
-
-        Errors are kept small against `strengths`, an estimate of the size of each particle's whole acceleration.
+        The mesh moves with each `step`, so that its errors average out instead of growing with a lattice. The tree's
+        errors are kept small against each particle's last acceleration or, at step 0, against the mesh's.
         """
-        self._lists.ticket[0] = self._lists.tallies[:, 0] = 0
-        walk_tree(self.cells, self._tree, self._lists, levels, active_level, strengths, self._criteria, field, depths)
-        return int(self._lists.tallies[:, 0].sum())
+        records, count = self.particles.records, len(self.particles.records)
+        sort_into_cells(records, in_fixed_steps(lapse), self._homes, self._sorted.view(np.uint32), self._team)
+        shift = ((0.5 + step * _SHIFT_STEPS) % 1 * STEPS_PER_BOX / self.mesh_size).astype(np.int64)
+        long_potential = self._mesh.compute(records, self._homes, shift, self.particles.long, first=step == 0)
+        self.neighbourhood.gather_all(records)
+        short_potential = -self._mass / self.cutoff * self._short_range(with_potential).potential / count
+        return long_potential + short_potential + self._potential_offset if with_potential else None
 
-    @property
-    def pairs(self) -> int:
-        """The number of short-range interactions so far."""
-        return int(self._lists.tallies[:, 1].sum())
+    def accelerate_active(self, lapse: float, level: int, speed: float) -> int:
+        """Set the short-range acceleration at `level` and deeper, `lapse` into the long step. Returns for how many.
 
-    def first_fields(self, positions: IntArray, long: Float32Array, short: Float32Array, depths: Float32Array) -> None:
-        """Fill both fields, with no earlier step to estimate the accelerations from."""
-        levels = np.zeros(len(positions), np.uint8)
-        self.long_range(positions, 0, long)
-        self.plant_tree(positions, levels, 0)
-        self.short_range(levels, 0, np.sqrt(sum(long[:, axis] ** 2 for axis in range(3))), short, depths)
+        No component of a momentum has passed `speed` in this long step.
+        """
+        records, _, short, _, deepest = self.particles
+        self.neighbourhood.gather_near(records, deepest, level, in_fixed_steps(lapse), speed, short.view(np.uint32))
+        return self._short_range(with_potential=False).targets
 
-
-def accelerations(
-    positions: NDArray[np.floating], softening: float = 0.064, accuracy: Accuracy = LEVELS["default"]
-) -> Float32Array:
-    """-grad(phi) at (N, 3) positions in box units. `softening` is in units of the particle spacing."""
-    long, short = aligned_zeros((2, len(positions), 4))
-    Gravity(len(positions), softening, accuracy).first_fields(
-        to_fixed(positions, 1.0), long, short, np.zeros(len(positions), np.float32)
-    )
-    return long[:, :3] + short[:, :3]
+    def _short_range(self, with_potential: bool) -> Work:
+        points, particles = self.neighbourhood.points, self.particles
+        tree = self._builder.build(points)
+        work = self._walker.walk(
+            points, tree, particles.records, self._criteria, particles.short, with_potential=with_potential
+        )
+        self.pairs += work.pairs
+        return work

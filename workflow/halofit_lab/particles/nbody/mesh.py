@@ -3,51 +3,87 @@
 Cubic assignment costs no more than quadratic with rows of four lanes, and keeps aliasing low on a lattice.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from numba import prange
 
 from halofit_lab.arrays import Float32Array, FloatArray, IntArray
-from halofit_lab.particles.nbody.compiler import inlined, kernel, threaded
-from halofit_lab.particles.nbody.convolution import Convolution, new_mesh
-from halofit_lab.particles.nbody.fixed_point import locate
+from halofit_lab.particles.nbody.cells import Bins
+from halofit_lab.particles.nbody.convolution import Convolution, Response
 from halofit_lab.particles.nbody.force_law import cloud_transform
-from halofit_lab.particles.nbody.simd import LANES, Vector, four_totals, lane, load_quad, quad, spread, store
+from halofit_lab.particles.nbody.records import (
+    LEVEL_BITS,
+    POSITION,
+    STEPPING,
+    Records,
+    as_word,
+    cell_along,
+    fraction_along,
+)
+from halofit_lab.particles.tasks import run_tasks, slices
+from halofit_lab.particles.vectors.compiler import inlined, task
+from halofit_lab.particles.vectors.simd import (
+    Vector,
+    fetch_and_add,
+    four_totals,
+    lane,
+    load_quad,
+    prefetch,
+    quad,
+    store,
+)
+from halofit_lab.particles.vectors.team import Team
+
+# A particle touches mesh cells up to five past its own. Pencils of cells that are no neighbours must share none.
+LEAST_MESH_CELLS_PER_CELL = 6
+_CACHE_LINE = 16  # Mesh cells.
+
+
+class _Job(NamedTuple):
+    records: Records
+    homes: Bins
+    shift: tuple[int, int, int]
+    mesh: Float32Array
 
 
 class MeshForce:
-    def __init__(self, size: int, count: int, workers: int) -> None:
-        self._mesh = new_mesh(size)
-        self._workers = workers
-        self._convolution = Convolution(size, workers)
-        self._cells_per_particle = size**3 / count
+    def __init__(self, mesh: Float32Array, count: int, team: Team) -> None:
+        """`mesh` is storage of `mesh_shape`, which others may use between calls."""
+        self._mesh, self._team = mesh, team
+        self._convolution = Convolution(len(mesh), team)
+        self._cells_per_particle = len(mesh) ** 3 / count
 
     def set_cutoff(self, cutoff: float) -> None:
         """In box units."""
-        self._convolution.set_response(_greens_function(len(self._mesh), cutoff, self._cells_per_particle))
+        self._response = _greens_function(len(self._mesh), cutoff, self._cells_per_particle)
 
-    def compute(self, positions: IntArray, shift: IntArray, field: Float32Array) -> None:
-        """Fill `field` (N, 4) with acceleration and potential, on a mesh displaced by the fixed-point `shift`."""
-        _assign(positions, shift, self._mesh, self._workers)
-        self._convolution.apply(self._mesh)
-        _interpolate(positions, shift, self._mesh, field)
+    def compute(self, records: Records, homes: Bins, shift: IntArray, field: Float32Array, *, first: bool) -> float:
+        """Fill `field` (N, 3) with the acceleration, and return the particles' mean potential.
+
+        The records are sorted into `homes`, which has an even number of cells per side, or one. The mesh is displaced
+        by the fixed-point `shift`. The `first` time, the size of this acceleration stands in for the whole one's.
+        """
+        job, team = _Job(records, homes, tuple(shift.tolist()), self._mesh), self._team
+        run_tasks(lambda planes: job.mesh[planes].fill(0), slices(len(job.mesh), 16), team.size)
+        for colour in range(4):
+            team.run(_assign, job, colour)
+        self._convolution.apply(job.mesh, self._response)
+        potentials = np.zeros(homes.per_side**2)
+        team.run(_interpolate, job, first, field, potentials)
+        return float(potentials.sum()) / len(records)
 
 
-def _greens_function(size: int, cutoff: float, cells_per_particle: float) -> Float32Array:
+def _greens_function(size: int, cutoff: float, cells_per_particle: float) -> Response:
     """The response that minimises the mean square force error (Hockney & Eastwood), for this way of differentiating."""
     modes = np.arange(size // 2 + 1)
     aliases = modes[:, None] + size * np.arange(-4, 5)
     windows = np.sinc(aliases / size) ** 8
     window_sum = windows.sum(axis=1)
-    weight: FloatArray = windows[:, 4] / window_sum**2
     k2: FloatArray = (windows * (2 * np.pi * aliases) ** 2).sum(axis=1) / window_sum
     k2[0] = 1e-30  # The mean is removed below.
     cloud = cloud_transform(2 * np.pi * cutoff * np.sqrt(np.arange(3 * modes[-1] ** 2 + 1)))
     cloud[0] = 0
-    plane_weight, plane_k2, plane_m2 = np.outer(weight, weight), np.add.outer(k2, k2), np.add.outer(modes**2, modes**2)
-    response = np.empty((len(modes),) * 3, np.float32)
-    for m in modes:
-        response[m] = -cells_per_particle * weight[m] * plane_weight * cloud[plane_m2 + m**2] / (plane_k2 + k2[m])
-    return response
+    return Response(windows[:, 4] / window_sum**2, -cells_per_particle * cloud, k2)
 
 
 @inlined
@@ -67,58 +103,57 @@ def _wrap(index: int, size: int) -> int:
 
 
 @inlined
-def _add_row(mesh: Float32Array, x: int, y: int, z: int, mass: Vector) -> None:
-    store(mesh, (x, y, z), load_quad(mesh, (x, y, z)) + mass)
-
-
-@kernel
-def _assign_slab(positions: IntArray, shift: IntArray, mesh: Float32Array, first: int, end: int) -> None:
-    """Every cell has one writer, which adds particles in their order: the slabs do not affect the sums."""
-    size = len(mesh)
-    for x in range(first, end):
-        for y in range(size):
-            for z in range(0, size + LANES, LANES):
-                store(mesh, (x, y, z), spread(0))
-    for particle in range(len(positions)):
-        x, tx = locate(positions[particle, 0] + shift[0], size)
-        if _wrap(_wrap(x + 3, size) - first + size, size) >= end - first + 3:
-            continue
-        y, ty = locate(positions[particle, 1] + shift[1], size)
-        z, tz = locate(positions[particle, 2] + shift[2], size)
-        wx, wy, wz = _weights(tx), _weights(ty), _weights(tz)
-        y1, y2, y3 = _wrap(y + 1, size), _wrap(y + 2, size), _wrap(y + 3, size)
-        for i in range(4):
-            plane = _wrap(x + i, size)
-            if first <= plane < end:
-                row = wz * lane(wx, i)
-                _add_row(mesh, plane, y, z, row * lane(wy, 0))
-                _add_row(mesh, plane, y1, z, row * lane(wy, 1))
-                _add_row(mesh, plane, y2, z, row * lane(wy, 2))
-                _add_row(mesh, plane, y3, z, row * lane(wy, 3))
-    for x in range(first, end):
-        for y in range(size):
-            _add_row(mesh, x, y, 0, load_quad(mesh, (x, y, size)))
-
-
-@threaded
-def _assign(positions: IntArray, shift: IntArray, mesh: Float32Array, workers: int) -> None:
-    size = len(mesh)
-    for worker in prange(workers):
-        slab = np.int64(worker)
-        _assign_slab(positions, shift, mesh, slab * size // workers, (slab + 1) * size // workers)
+def _locate(job: _Job, particle: np.uint64, axis: int) -> tuple[np.int64, np.float32]:
+    position = job.records[particle, POSITION + axis] + job.shift[axis]
+    return cell_along(position, len(job.mesh)), fraction_along(position, len(job.mesh))
 
 
 @inlined
-def _interpolate_one(
-    positions: IntArray, shift: IntArray, mesh: Float32Array, field: Float32Array, particle: int
-) -> None:
-    size = len(mesh)
-    x, tx = locate(positions[particle, 0] + shift[0], size)
-    y, ty = locate(positions[particle, 1] + shift[1], size)
-    z, tz = locate(positions[particle, 2] + shift[2], size)
+def _prefetch_pencil(job: _Job, pencil: int, part: int) -> None:
+    """Ask for one of `per_side` parts of a pencil's mesh cells. In order, they arrive much faster than on demand."""
+    size, side = len(job.mesh), job.homes.per_side
+    x, y, width = pencil // side * size // side, pencil % side * size // side, min(size // side + 5, size)
+    for line in range(part * width * width // side, (part + 1) * width * width // side):
+        for z in range(0, size, _CACHE_LINE):
+            prefetch(job.mesh, (_wrap(x + line // width, size), _wrap(y + line % width, size), z))
+
+
+@inlined
+def _records_of(homes: Bins, pencil: int) -> tuple[np.uint64, np.uint64]:
+    side = homes.per_side
+    return np.uint64(homes.start[pencil * side]), np.uint64(homes.start[(pencil + 1) * side])
+
+
+@task
+def _assign(worker: int, tickets: IntArray, job: _Job, colour: int) -> None:
+    """Add the pencils of one colour of a chessboard of four. Each has one writer, which adds its particles in order."""
+    mesh, size, side = job.mesh, len(job.mesh), job.homes.per_side
+    along_x, along_y = (side + 1 - colour // 2) // 2, (side + 1 - colour % 2) // 2
+    while True:
+        number = fetch_and_add(tickets, 1)
+        if number >= along_x * along_y:
+            break
+        pencil = (number // along_y * 2 + colour // 2) * side + number % along_y * 2 + colour % 2
+        for part in range(side):
+            _prefetch_pencil(job, pencil, part)
+        for particle in range(*_records_of(job.homes, pencil)):
+            (x, tx), (y, ty), (z, tz) = _locate(job, particle, 0), _locate(job, particle, 1), _locate(job, particle, 2)
+            wx, wy, wz = _weights(tx), _weights(ty), _weights(tz)
+            for i in range(4):
+                row = wz * lane(wx, i)
+                for j in range(4):
+                    at = _wrap(x + i, size), _wrap(y + j, size), z
+                    store(mesh, at, load_quad(mesh, at) + row * lane(wy, j))
+
+
+@inlined
+def _field_at(job: _Job, particle: np.uint64) -> Vector:
+    """The acceleration and the potential."""
+    mesh, size = job.mesh, len(job.mesh)
+    (x, tx), (y, ty), (z, tz) = _locate(job, particle, 0), _locate(job, particle, 1), _locate(job, particle, 2)
     wx, wy, wz, sx, sy = _weights(tx), _weights(ty), _weights(tz), _slopes(tx), _slopes(ty)
     # Slopes are small differences, so take them from the local level and not from the potential's full depth.
-    level = mesh[x, y, z]
+    level = lane(load_quad(mesh, (x, y, z)), 0)
     value = along_x = along_y = quad(0, 0, 0, 0)
     for i in range(4):
         sheet = sheet_slope = quad(0, 0, 0, 0)
@@ -130,14 +165,25 @@ def _interpolate_one(
         along_x += sheet * lane(sx, i)
         along_y += sheet_slope * lane(wx, i)
     gradient = four_totals(along_x * wz, along_y * wz, value * _slopes(tz), value * wz) + quad(0, 0, 0, level)
-    store(field, (particle, 0), gradient * quad(-size, -size, -size, 1))
+    return gradient * quad(-size, -size, -size, 1)
 
 
-@threaded
-def _interpolate(positions: IntArray, shift: IntArray, mesh: Float32Array, field: Float32Array) -> None:
-    size = len(mesh)
-    for x in prange(size):
-        for y in range(size):
-            store(mesh, (x, y, size), load_quad(mesh, (x, y, 0)))
-    for particle in prange(len(positions)):
-        _interpolate_one(positions, shift, mesh, field, particle)
+@task
+def _interpolate(
+    worker: int, tickets: IntArray, job: _Job, first: bool, field: Float32Array, potentials: FloatArray
+) -> None:
+    while True:
+        pencil = fetch_and_add(tickets, 1)
+        if pencil >= len(potentials):
+            break
+        for part in range(job.homes.per_side):
+            _prefetch_pencil(job, pencil, part)
+        potential = 0.0
+        for particle in range(*_records_of(job.homes, pencil)):
+            found = _field_at(job, particle)
+            x, y, z = lane(found, 0), lane(found, 1), lane(found, 2)
+            field[particle, 0], field[particle, 1], field[particle, 2] = x, y, z
+            potential += lane(found, 3)
+            if first:
+                job.records[particle, STEPPING] = np.int64(as_word(np.sqrt(x * x + y * y + z * z))) & ~LEVEL_BITS
+        potentials[pencil] = potential

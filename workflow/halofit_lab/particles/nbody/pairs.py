@@ -1,42 +1,50 @@
-"""The innermost loop: the short-range pull of one list of sources on one group of targets."""
+"""The innermost loop: the short-range force of one list of sources on one group of targets."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from halofit_lab.arrays import Float32Array, IntArray
-from halofit_lab.particles.nbody.compiler import inlined, kernel
-from halofit_lab.particles.nbody.force_law import cloud_depth, cloud_pull, spline_depth, spline_pull
-from halofit_lab.particles.nbody.simd import (
+from halofit_lab.particles.nbody.cells import share_of
+from halofit_lab.particles.nbody.force_law import cloud_force, cloud_potential, spline_force, spline_potential
+from halofit_lab.particles.nbody.tree import FAR_AWAY, MASS
+from halofit_lab.particles.vectors.compiler import inlined, kernel
+from halofit_lab.particles.vectors.simd import (
     LANES,
+    ROUGH_ROOTS,
     Vector,
     absolute,
     count_true,
     four_totals,
-    inverse_sqrt,
+    lane,
     load,
     load_quad,
     maximum,
+    minimum,
+    rough_inverse_sqrt,
     spread,
     store,
     total,
-    where,
 )
-from halofit_lab.particles.nbody.tree import FAR_AWAY, MASS
 
-_Sums = tuple[Vector, Vector, Vector, Vector, Vector]
+_Range = tuple[np.uint64, np.uint64]
 Triple = tuple[np.float32, np.float32, np.float32]
+
+
+CAPACITY = 2352  # Of a list of sources, which is flat: a row of each of x, y, z and MASS. Rows start apart in the page.
+_END = -1  # Of a list of vectors. The compiler would unroll a counted loop, and then run out of registers.
+_CLUSTER_SIZE = 11  # The most targets that share a choice among the list's vectors.
+_NEWTON = 1.5 if ROUGH_ROOTS else 1.0
 
 
 class Group(NamedTuple):
     """Targets that share a list. Positions here and in the list are relative to the middle of their bounding box."""
 
-    size: int
-    half_sides: Triple
     targets: Float32Array  # (GROUP_SIZE, 4).
-    sums: Float32Array  # By target: acceleration, tide and depth so far.
-    sources: Float32Array  # (4, capacity): x, y, z, MASS.
-    order: IntArray  # Scratch: the list's vectors, those that need softening first.
+    sums: Float32Array  # By target: acceleration and tide so far.
+    sources: Float32Array
+    near: IntArray  # Scratch: where the list's vectors start, for those that need softening.
+    far: IntArray  # And for the others.
 
 
 @inlined
@@ -48,69 +56,102 @@ def distance2_to_box(x: Vector, y: Vector, z: Vector, half_sides: Triple) -> Vec
 
 
 @inlined
-def _add_vector(
-    sums: _Sums, sources: Float32Array, at: int, target: Triple, inverse_h: np.float32, softened: bool, with_depth: bool
-) -> _Sums:
-    dx = load(sources, (0, at)) - target[0]
-    dy = load(sources, (1, at)) - target[1]
-    dz = load(sources, (2, at)) - target[2]
-    r2 = dx * dx + 1e-20 + dy * dy + dz * dz
-    inverse_r = inverse_sqrt(r2)
-    pull, depth = inverse_r * inverse_r * inverse_r, inverse_r
-    if softened:
-        u = r2 * inverse_r * inverse_h
-        pull, depth = spline_pull(u, pull, inverse_h), spline_depth(u, depth, inverse_h)
-    mass = where(r2 < 1, load(sources, (MASS, at)), 0)
-    pull = mass * (pull - cloud_pull(r2))
-    depth = sums[4] + mass * (depth - cloud_depth(r2)) if with_depth else sums[4]
-    return sums[0] + pull * dx, sums[1] + pull * dy, sums[2] + pull * dz, sums[3] + pull, depth
+def _separation(sources: Float32Array, at: int, target: Triple) -> tuple[Vector, Vector, Vector, Vector]:
+    """Its components and its square. The square stops at the cut-off, where the force and the potential vanish."""
+    dx = load(sources, at) - target[0]
+    dy = load(sources, CAPACITY + at) - target[1]
+    dz = load(sources, 2 * CAPACITY + at) - target[2]
+    return dx, dy, dz, minimum(dx * dx + 1e-20 + dy * dy + dz * dz, 1)
 
 
 @inlined
-def _keep(group: Group, target: int, sums: _Sums, with_depth: bool) -> None:
-    found = four_totals(sums[0], sums[1], sums[2], sums[3])
-    store(group.sums, (target, 0), load_quad(group.sums, (target, 0)) + found)
-    if with_depth:
-        group.sums[target, 4] += total(sums[4])
+def _distance_and_inverse(r2: Vector) -> tuple[Vector, Vector]:
+    inverse = rough_inverse_sqrt(r2)
+    r = r2 * inverse
+    if ROUGH_ROOTS:
+        correction = 1.5 - r * (0.5 * inverse)
+        return r * correction, inverse * correction
+    return r, inverse
 
 
 @inlined
-def _sum_targets(group: Group, near: int, vectors: int, inverse_h: np.float32, with_depth: bool) -> None:
-    """Two targets at a time, to hide the latency of each other's arithmetic."""
-    targets, zero = group.targets, spread(0)
-    for one in range(0, group.size, 2):
-        first = targets[one, 0], targets[one, 1], targets[one, 2]
-        second = targets[one + 1, 0], targets[one + 1, 1], targets[one + 1, 2]
-        first_sums = second_sums = (zero, zero, zero, zero, zero)
-        for vector in range(near):
-            at = group.order[vector]
-            first_sums = _add_vector(first_sums, group.sources, at, first, inverse_h, True, with_depth)
-            second_sums = _add_vector(second_sums, group.sources, at, second, inverse_h, True, with_depth)
-        for vector in range(near, vectors):
-            at = group.order[vector]
-            first_sums = _add_vector(first_sums, group.sources, at, first, inverse_h, False, with_depth)
-            second_sums = _add_vector(second_sums, group.sources, at, second, inverse_h, False, with_depth)
-        _keep(group, one, first_sums, with_depth)
-        _keep(group, one + 1, second_sums, with_depth)
+def _add_forces(group: Group, members: _Range, vectors: IntArray, h: np.float32, softened: bool) -> None:
+    sources, targets = group.sources, group.targets
+    for member in range(*members):
+        target = targets[member, 0], targets[member, 1], targets[member, 2]
+        x = y = z = tide = spread(0)
+        vector = np.uint64(0)
+        while vectors[vector] != _END:
+            at, vector = np.int64(vectors[vector]), vector + np.uint64(1)
+            dx, dy, dz, r2 = _separation(sources, at, target)
+            if softened:
+                r, inverse = _distance_and_inverse(r2)
+                force = spline_force(r, r2, inverse * inverse * inverse, h) - cloud_force(r2, 1.0)
+            else:
+                inverse = rough_inverse_sqrt(r2)
+                square = inverse * inverse
+                # Newton's step for the cube is 3/2 (5/3 - r^2 square). The 3/2 waits until the end.
+                cube = square * inverse * (5 / 3 - r2 * square) if ROUGH_ROOTS else square * inverse
+                force = cube - cloud_force(r2, 1 / _NEWTON)
+            force = force * load(sources, MASS * CAPACITY + at)
+            x, y, z, tide = x + force * dx, y + force * dy, z + force * dz, tide + force
+        found = four_totals(x, y, z, tide) * (1.0 if softened else _NEWTON)
+        store(group.sums, (member, 0), load_quad(group.sums, (member, 0)) + found)
+
+
+@inlined
+def _sum_potential(group: Group, members: _Range, vectors: IntArray, h: np.float32, softened: bool) -> float:
+    sources, targets, summed, vector = group.sources, group.targets, 0.0, np.uint64(0)
+    while vectors[vector] != _END:
+        at, vector, lanes = np.int64(vectors[vector]), vector + np.uint64(1), spread(0)
+        for member in range(*members):
+            r2 = _separation(sources, at, (targets[member, 0], targets[member, 1], targets[member, 2]))[3]
+            r, potential = _distance_and_inverse(r2)
+            if softened:
+                inverse_h = np.float32(1) / h
+                potential = spline_potential(r * inverse_h, potential, inverse_h)
+            lanes += potential - cloud_potential(r2)
+        summed += total(lanes * load(sources, MASS * CAPACITY + at))
+    return summed
+
+
+@inlined
+def _choose_vectors(group: Group, members: _Range, listed: int, h: np.float32) -> None:
+    """List the vectors that are within `h` of the box around these targets, and the others that are within reach."""
+    low = high = load_quad(group.targets, (members[0], 0))
+    for member in range(*members):
+        low, high = (
+            minimum(low, load_quad(group.targets, (member, 0))),
+            maximum(high, load_quad(group.targets, (member, 0))),
+        )
+    middle, half = (low + high) * 0.5, (high - low) * 0.5
+    sources, near, far = group.sources, np.uint64(0), np.uint64(0)
+    for at in range(0, listed, LANES):
+        x = load(sources, at) - lane(middle, 0)
+        y = load(sources, CAPACITY + at) - lane(middle, 1)
+        z = load(sources, 2 * CAPACITY + at) - lane(middle, 2)
+        gap2 = distance2_to_box(x, y, z, (lane(half, 0), lane(half, 1), lane(half, 2)))
+        is_near, in_reach = np.uint64(count_true(gap2 < h * h) > 0), np.uint64(count_true(gap2 < 1) > 0)
+        group.near[near] = group.far[far] = at
+        near, far = near + is_near, far + in_reach - is_near
+    group.near[near] = group.far[far] = _END
 
 
 @kernel
-def sum_pairs(group: Group, listed: int, spline_radius: np.float32, with_depth: bool) -> None:
-    """Add the first `listed` sources to the group's sums."""
-    sources = group.sources
-    store(sources, (0, listed), spread(FAR_AWAY))
-    for row in range(1, 4):
-        store(sources, (row, listed), spread(0))
-    vectors = (listed + LANES - 1) // LANES
-    near, far = 0, vectors
-    for at in range(0, listed, LANES):
-        gap2 = distance2_to_box(
-            load(sources, (0, at)), load(sources, (1, at)), load(sources, (2, at)), group.half_sides
-        )
-        is_near = count_true(gap2 < spline_radius * spline_radius) > 0
-        group.order[near] = group.order[far - 1] = at
-        near, far = near + is_near, far - (not is_near)
-    if with_depth:
-        _sum_targets(group, near, vectors, np.float32(1) / spline_radius, True)
-    else:
-        _sum_targets(group, near, vectors, np.float32(1) / spline_radius, False)
+def sum_pairs(group: Group, size: int, listed: int, h: np.float32, with_potential: bool) -> float:
+    """Add the first `listed` sources to the sums of the first `size` targets, with the spline radius `h`.
+
+    Returns their potential summed over the targets, or 0.
+    """
+    for row in range(4):
+        store(group.sources, row * CAPACITY + listed, spread(0 if row else FAR_AWAY))
+    clusters, potential = (size + _CLUSTER_SIZE - 1) // _CLUSTER_SIZE, 0.0
+    for cluster in range(clusters):
+        members = share_of(size, cluster, clusters)
+        _choose_vectors(group, members, listed, h)
+        _add_forces(group, members, group.near, h, True)
+        _add_forces(group, members, group.far, h, False)
+        if with_potential:
+            potential += _sum_potential(group, members, group.near, h, True)
+            potential += _sum_potential(group, members, group.far, h, False)
+    return potential

@@ -7,21 +7,30 @@ import numpy as np
 
 from halofit_lab.arrays import FloatArray
 from halofit_lab.cosmology.background import Cosmology
-from halofit_lab.particles.nbody import motion
 from halofit_lab.particles.nbody.accuracy import Accuracy
-from halofit_lab.particles.nbody.buffers import aligned_zeros
-from halofit_lab.particles.nbody.fixed_point import STEPS_PER_BOX, to_fixed
-from halofit_lab.particles.nbody.force_law import SPLINE_CENTRAL_DEPTH
+from halofit_lab.particles.nbody.force_law import SPLINE_CENTRAL_POTENTIAL
 from halofit_lab.particles.nbody.gravity import Gravity
-from halofit_lab.particles.nbody.motion import Kick, Particles
+from halofit_lab.particles.nbody.motion import Kick, Particles, Tally, kick_particles
+from halofit_lab.particles.nbody.records import (
+    ORIGIN,
+    STEPS_PER_BOX,
+    Records,
+    in_fixed_steps,
+    momenta_of,
+    new_records,
+    positions_of,
+    to_fixed,
+)
 from halofit_lab.particles.nbody.timeline import Timeline
 from halofit_lab.particles.snapshot import Snapshot
+from halofit_lab.particles.tasks import run_tasks, slices
+from halofit_lab.particles.vectors.team import Team
 
 HUBBLE_KM_S = 100.0  # Per Mpc/h.
-# The pull alone vanishes at the centre of a halo, where orbits are quickest; the tide, times this many spline radii,
+# The acceleration vanishes at the centre of a halo, where orbits are quickest; the tide, times this many spline radii,
 # covers that.
 _TIDAL_LENGTH = 0.3
-_DISORDERED_PULL = 0.15  # In particle spacings: a mean short-range pull that only a broken-up load has.
+_DISORDERED = 0.15  # In particle spacings: a mean short-range acceleration that only a broken-up load has.
 _SPARE_LEVELS = 2  # For accelerations that grow within a long step.
 _MOST_LEVELS = 14
 _NO_KICKS = np.zeros(_MOST_LEVELS + 1)
@@ -37,127 +46,140 @@ class Clock:
     depth: int = 0
     tick: int = 0  # Zero between long steps, when positions and momenta are both at `a`.
     deepest: int = 0  # The deepest level in use.
-    mean_pull: float = 0.0  # Of the short-range acceleration's size, at `a`.
-    most_urgent: float = 0.0
+    mean_acceleration: float = 0.0  # Of the short-range acceleration's size, at `a`.
+    largest_criterion: float = 0.0
+    largest_speed: float = 0.0  # In this long step.
     steps: int = 0
     substeps: int = 0
     short_range_forces: int = 0
-    energies: list[tuple[float, float, float]] = field(default_factory=list)  # (a, K, W) after each long step.
+    energies: list[tuple[float, float, float]] = field(default_factory=list)  # (a, K, W).
 
 
-def particles_from(snapshot: Snapshot) -> Particles:
-    count = len(snapshot.ids)
+def records_from(snapshot: Snapshot, team: Team) -> Records:
+    records = new_records(len(snapshot.ids))
     to_momentum = snapshot.a**1.5 / (HUBBLE_KM_S * snapshot.box)
-    return Particles(
-        positions=to_fixed(snapshot.positions, snapshot.box),
-        momenta=np.ascontiguousarray(snapshot.velocities * to_momentum, dtype=np.float32),
-        long=aligned_zeros((count, 4)),
-        short=aligned_zeros((count, 4)),
-        strengths=np.zeros(count, np.float32),
-        depths=np.zeros(count, np.float32),
-        levels=np.zeros(count, np.uint8),
-        origins=np.arange(count, dtype=np.int32),
-    )
+
+    def convert(part: slice) -> None:
+        positions_of(records)[part] = to_fixed(snapshot.positions[part], snapshot.box)
+        momenta_of(records)[part] = snapshot.velocities[part] * to_momentum
+
+    run_tasks(convert, slices(len(records)), team.size)
+    return records
 
 
 class Simulation:
     def __init__(
-        self, particles: Particles, clock: Clock, cosmology: Cosmology, softening: float, accuracy: Accuracy
+        self,
+        state: Records | Particles,
+        clock: Clock,
+        cosmology: Cosmology,
+        softening: float,
+        accuracy: Accuracy,
+        team: Team,
     ) -> None:
-        """Start from `particles_from(snapshot)` and `Clock(snapshot.a)`, or carry on from an earlier pair."""
-        self.particles, self.clock = particles, clock
-        self._cosmology, self._accuracy = cosmology, accuracy
-        self._gravity = Gravity(len(particles.levels), softening, accuracy, clock.early)
-        self._tidal_length = _TIDAL_LENGTH * self._gravity.spline_radius
-        self._sums = np.zeros((motion.blocks_of(len(particles.levels)), 5))
-        moved = ("positions", "momenta", "strengths", "levels", "origins")
-        self._spare = particles._replace(**{name: np.empty_like(getattr(particles, name)) for name in moved})
-        if clock.tick:
-            self._timeline = Timeline(cosmology, clock.a, clock.a_end, clock.depth)
-        if not clock.energies:
-            self._gravity.first_fields(particles.positions, particles.long, particles.short, particles.depths)
-            self._close_long_step(_NO_KICKS)
+        """Start from `records_from(snapshot)` and `Clock(snapshot.a)`, or carry on from `particles` and `clock`."""
+        self.clock, self._cosmology, self._accuracy, self._team = clock, cosmology, accuracy, team
+        records = state.records if isinstance(state, Particles) else state
+        self.gravity = Gravity(records, softening, accuracy, team, early=clock.early)
+        self.particles = self.gravity.particles
+        if isinstance(state, Particles):
+            for name in Particles._fields[1:]:
+                np.copyto(getattr(self.particles, name), getattr(state, name))
+            if clock.tick:
+                self._timeline = Timeline(cosmology, clock.a, clock.a_end, clock.depth)
+        else:
+            self._close_long_step(_NO_KICKS, self.gravity.accelerate_all(with_potential=True))
 
     @property
     def a(self) -> float:
-        """The epoch of the positions."""
+        """The epoch of the last forces."""
         return float(self._timeline.a[self.clock.tick]) if self.clock.tick else self.clock.a
 
     def advance(self, a_stop: float) -> None:
         """Take one substep. Long steps land exactly on `a_stop`."""
-        clock, gravity = self.clock, self._gravity
+        clock, gravity = self.clock, self.gravity
         if clock.tick == 0:
             self._open_long_step(a_stop)
-        timeline, particles = self._timeline, self.particles
+        timeline = self._timeline
         tick = clock.tick + (timeline.ticks >> clock.deepest)
-        motion.drift(particles.positions.ravel(), particles.momenta.ravel(), timeline.drift(clock.tick, tick))
         active_level = clock.depth - ((tick & -tick).bit_length() - 1)
-        gravity.plant_tree(particles.positions, particles.levels, active_level)
-        if active_level == 0:
-            motion.sort_like_cells(particles, self._spare, gravity.cells)
-            self.particles, self._spare = self._spare, particles
-            particles = self.particles
-        clock.short_range_forces += gravity.short_range(
-            particles.levels, active_level, particles.strengths, particles.short, particles.depths
-        )
+        lapse = timeline.drift(0, tick)
         clock.substeps += 1
         clock.tick = tick % timeline.ticks
         if active_level:
-            self._open_steps(active_level, timeline.closing_kicks(tick))
-        else:
-            clock.a, clock.steps = clock.a_end, clock.steps + 1
-            gravity.long_range(particles.positions, clock.steps, particles.long)
-            self._close_long_step(timeline.closing_kicks(tick))
+            clock.short_range_forces += gravity.accelerate_active(lapse, active_level, clock.largest_speed)
+            self._open_steps(active_level, timeline.closing_kicks(tick), lapse)
+            return
+        clock.a, clock.steps = clock.a_end, clock.steps + 1
+        clock.short_range_forces += len(self.particles.records)
+        # The energies vary slowly, so they need not be known after each of many short steps.
+        overdue = math.log(clock.a / clock.energies[-1][0]) + timeline.span > self._accuracy.longest_step / 2
+        potential = gravity.accelerate_all(lapse, clock.steps, with_potential=overdue or clock.a == a_stop)
+        self._close_long_step(timeline.closing_kicks(tick), potential)
 
     def snapshot(self, like: Snapshot) -> Snapshot:
         """The state between long steps, in the particle order, box and units of the initial conditions.
 
-        It borrows the solver's spare arrays, so it holds only until the next step.
+        It borrows the solver's spare memory, so it holds only until the next step.
         """
-        particles, a = self.particles, self.clock.a
-        positions, velocities = self._spare.positions.view(np.float32), self._spare.momenta
-        for axis in range(3):
-            positions[particles.origins, axis] = particles.positions[:, axis] * (like.box / STEPS_PER_BOX)
-            velocities[particles.origins, axis] = particles.momenta[:, axis] * (HUBBLE_KM_S * like.box / a**1.5)
+        records, a, (positions, velocities) = self.particles.records, self.clock.a, self.gravity.spare
+
+        def convert(part: slice) -> None:
+            origins = records[part, ORIGIN].astype(np.intp)
+            for whole, values in (
+                (positions, positions_of(records)[part] * (like.box / STEPS_PER_BOX)),
+                (velocities, momenta_of(records)[part] * (HUBBLE_KM_S * like.box / a**1.5)),
+            ):
+                whole.view("V12")[origins, 0] = values.astype(np.float32, order="C").view("V12")[:, 0]  # Row by row.
+
+        run_tasks(convert, slices(len(records)), self._team.size)
         return Snapshot(positions, velocities, like.ids, a, like.box, like.cosmology)
 
-    def _pull_for_unit_step(self, a: float, length: float, tolerance: float) -> float:
+    def _acceleration_for_unit_step(self, a: float, length: float, tolerance: float) -> float:
         """The acceleration at which dt = sqrt(2 tolerance length / acceleration) is one unit of ln a."""
         return 2 * tolerance * length / (1.5 * float(self._cosmology.omega_m_at(a)))
 
-    def _level_zero_pull(self, a: float, span: float) -> float:
-        plummer_length = self._gravity.spline_radius / SPLINE_CENTRAL_DEPTH
-        return self._pull_for_unit_step(a, plummer_length, self._accuracy.step_tolerance) / span**2
+    def _level_zero_limit(self, a: float, span: float) -> float:
+        plummer_length = self.gravity.spline_radius / SPLINE_CENTRAL_POTENTIAL
+        return self._acceleration_for_unit_step(a, plummer_length, self._accuracy.step_tolerance) / span**2
 
     def _open_long_step(self, a_stop: float) -> None:
         clock, accuracy = self.clock, self._accuracy
-        if clock.early and clock.mean_pull * len(self.particles.levels) ** (1 / 3) > _DISORDERED_PULL:
+        if clock.early and clock.mean_acceleration * len(self.particles.records) ** (1 / 3) > _DISORDERED:
             clock.early = False
-            self._gravity.set_split(clock.early)
-            self._gravity.first_fields(
-                self.particles.positions, self.particles.long, self.particles.short, self.particles.depths
-            )
-        pull = self._pull_for_unit_step(clock.a, self._gravity.cutoff, accuracy.long_step_tolerance)
-        allowed = min(accuracy.longest_step, math.sqrt(pull / (clock.mean_pull + 1e-30)))
+            self.gravity.set_split(early=False)
+            self.gravity.accelerate_all()
+        limit = self._acceleration_for_unit_step(clock.a, self.gravity.cutoff, accuracy.long_step_tolerance)
+        allowed = min(accuracy.longest_step, math.sqrt(limit / (clock.mean_acceleration + 1e-30)))
         remaining = math.log(a_stop / clock.a)
         steps = math.ceil(remaining / allowed)
         clock.a_end = a_stop if steps == 1 else clock.a * math.exp(remaining / steps)
-        needed = math.log(max(clock.most_urgent / self._level_zero_pull(clock.a, remaining / steps), 1), 4)
+        needed = math.log(max(clock.largest_criterion / self._level_zero_limit(clock.a, remaining / steps), 1), 4)
         clock.depth = min(math.ceil(needed) + _SPARE_LEVELS, _MOST_LEVELS)
         self._timeline = Timeline(self._cosmology, clock.a, clock.a_end, clock.depth)
-        self._open_steps(0, _NO_KICKS)
+        clock.largest_speed = 0.0
+        self._open_steps(0, _NO_KICKS, 0.0)
 
-    def _open_steps(self, active_level: int, closing: FloatArray) -> None:
-        limit = self._level_zero_pull(self.a, self._timeline.span)
-        kick = Kick(active_level, closing, self._timeline.opening_kicks(self.clock.tick), limit, self._tidal_length)
-        motion.kick_particles(self.particles, kick, self._sums)
-        self.clock.deepest = int(self._sums[:, motion.DEEPEST].max())
+    def _kick(self, active_level: int, closing: FloatArray, opening: FloatArray, lapse: float, limit: float) -> Tally:
+        kick = Kick(
+            active_level=active_level,
+            closing=closing.astype(np.float32),
+            opening=opening.astype(np.float32),
+            lapse=in_fixed_steps(lapse),
+            level_limit=np.float32(limit),
+            tidal_length=np.float32(_TIDAL_LENGTH * self.gravity.spline_radius),
+        )
+        return kick_particles(self.particles, kick, self._team)
 
-    def _close_long_step(self, closing: FloatArray) -> None:
-        clock, count = self.clock, len(self.particles.levels)
-        motion.kick_particles(self.particles, Kick(0, closing, _NO_KICKS, 1.0, self._tidal_length), self._sums)
-        means = self._sums.sum(axis=0) / count
-        clock.mean_pull = float(means[motion.PULL])
-        clock.most_urgent = float(self._sums[:, motion.URGENCY].max())
-        potential = 1.5 * self._cosmology.omega_m * float(means[motion.POTENTIAL] + self._gravity.potential_offset)
-        clock.energies.append((clock.a, float(means[motion.KINETIC]) / (2 * clock.a**2), potential / (2 * clock.a)))
+    def _open_steps(self, active_level: int, closing: FloatArray, lapse: float) -> None:
+        clock, limit = self.clock, self._level_zero_limit(self.a, self._timeline.span)
+        tally = self._kick(active_level, closing, self._timeline.opening_kicks(clock.tick), lapse, limit)
+        clock.deepest, clock.largest_speed = tally.deepest, max(clock.largest_speed, tally.largest_speed)
+
+    def _close_long_step(self, closing: FloatArray, mean_potential: float | None) -> None:
+        clock, count = self.clock, len(self.particles.records)
+        tally = self._kick(0, closing, _NO_KICKS, 0.0, 1.0)
+        clock.mean_acceleration, clock.largest_criterion = tally.short_acceleration / count, tally.largest_criterion
+        if mean_potential is not None:
+            kinetic = tally.momentum_squared / count / (2 * clock.a**2)
+            clock.energies.append((clock.a, kinetic, 1.5 * self._cosmology.omega_cold * mean_potential / (2 * clock.a)))

@@ -3,19 +3,34 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
 from halofit_lab.arrays import Float32Array, IntArray
-from halofit_lab.particles.nbody.buffers import aligned_zeros
-from halofit_lab.particles.nbody.cells import Cells, cell_at
-from halofit_lab.particles.nbody.compiler import inlined, kernel, take_ticket, threaded
-from halofit_lab.particles.nbody.pairs import Group, Triple, distance2_to_box, sum_pairs
-from halofit_lab.particles.nbody.simd import (
+from halofit_lab.particles.nbody.cells import wrapped
+from halofit_lab.particles.nbody.neighbourhood import ACTIVE, Points
+from halofit_lab.particles.nbody.pairs import CAPACITY, Group, Triple, distance2_to_box, sum_pairs
+from halofit_lab.particles.nbody.records import STEPPING, Records, as_float
+from halofit_lab.particles.nbody.tree import (
+    CHILDREN,
+    FAR_AWAY,
+    GROUP_SIZE,
+    LEAF_SIZE,
+    LINK,
+    MASS,
+    MOMENT,
+    NODE,
+    RADIUS,
+    Tree,
+)
+from halofit_lab.particles.vectors.buffers import aligned_zeros
+from halofit_lab.particles.vectors.compiler import inlined, task
+from halofit_lab.particles.vectors.simd import (
     LANES,
+    MOST_LANES,
     Vector,
     both,
     but_not,
     count_true,
+    fetch_and_add,
     first_lanes,
     lane,
     load,
@@ -27,13 +42,16 @@ from halofit_lab.particles.nbody.simd import (
     store,
     store_packed,
 )
-from halofit_lab.particles.nbody.tree import FAR_AWAY, GROUP_SIZE, LEAF_SIZE, LINK, MASS, MOMENT, RADIUS, Tree
+from halofit_lab.particles.vectors.team import Team
 
-_MOST_SOURCES = 1024  # A longer list is summed in pieces, which stay in the first-level cache.
-_MOST_LEAVES = 64
-_SOURCE_CAPACITY = _MOST_SOURCES + (_MOST_LEAVES + LANES + 3) * LANES
-_STACK_CAPACITY = 8192
-_TASKS_PER_WORKER = 128
+_MOST_LEAVES = 64  # A longer list is summed in pieces, which stay in the first-level cache.
+_BATCH = 12  # Nodes come off the stack so many at a time, so that the processor can work on them together.
+_MOST_SOURCES = 1024
+_LEAF_CAPACITY = _MOST_LEAVES + (_BATCH + 1) * CHILDREN
+assert _MOST_SOURCES + _BATCH * CHILDREN + (_MOST_LEAVES + 1) * LEAF_SIZE <= CAPACITY
+_STACK_CAPACITY = 2**17 + 48
+_TASKS_PER_WORKER = 256
+_POTENTIAL_STEPS = 1024  # Potentials are added as whole numbers of such parts, so their order does not matter.
 
 
 class Criteria(NamedTuple):
@@ -44,240 +62,223 @@ class Criteria(NamedTuple):
     angle2: np.float32  # The square of the opening angle.
     soft_core2: np.float32
     force_unit: np.float32  # One particle's acceleration at unit distance, in box units.
-    depth_unit: np.float32
     tide_unit: np.float32
     own_tide: np.float32  # What a particle adds to its own tide.
 
 
-class Lists(NamedTuple):
-    """Scratch space, with a row for each worker."""
+class Work(NamedTuple):
+    targets: int
+    pairs: int
+    potential: float  # Summed over the targets, in units of one particle's at the cut-off, without its minus sign.
 
+
+class _Lists(NamedTuple):
+    """One worker's scratch space. Each node or leaf that waits to be opened comes with the number of its cell."""
+
+    group: Group
     members: IntArray
-    targets: Float32Array
-    sums: Float32Array
-    sources: Float32Array
-    order: IntArray
-    stack: IntArray
-    leaf_starts: IntArray
-    leaf_masses: Float32Array
-    tallies: IntArray  # Targets and pairs so far.
-    ticket: IntArray
+    middles: Float32Array  # (27, 4): the group's middle, from the corner of each cell around.
+    stack: IntArray  # Flat: a row of nodes and a row of cells.
+    batch: IntArray  # (_BATCH, 2).
+    leaves: IntArray  # Flat: rows of first slots, cells, and masses as floats.
 
 
-def new_lists(workers: int) -> Lists:
-    return Lists(
-        members=aligned_zeros((workers, GROUP_SIZE + LANES), np.int32),
-        targets=aligned_zeros((workers, GROUP_SIZE + 4, 4)),
-        sums=aligned_zeros((workers, GROUP_SIZE + 4, 8)),
-        sources=aligned_zeros((workers, 4, _SOURCE_CAPACITY)),
-        order=aligned_zeros((workers, _SOURCE_CAPACITY), np.int32),
-        stack=aligned_zeros((workers, _STACK_CAPACITY), np.int32),
-        leaf_starts=aligned_zeros((workers, _MOST_LEAVES + 2 * LANES), np.int32),
-        leaf_masses=aligned_zeros((workers, _MOST_LEAVES + 2 * LANES)),
-        tallies=aligned_zeros((workers, 16), np.int64),
-        ticket=aligned_zeros((16,), np.int64),
-    )
+class _Job(NamedTuple):
+    points: Points
+    tree: Tree
+    records: Records
+    criteria: Criteria
+    with_potential: bool
+    field: Float32Array
+
+
+class Walker:
+    def __init__(self, team: Team) -> None:
+        self._team = team
+        self._lists = [
+            _Lists(
+                group=Group(
+                    targets=aligned_zeros((GROUP_SIZE, 4)),
+                    sums=aligned_zeros((GROUP_SIZE, 4)),
+                    sources=aligned_zeros((4 * CAPACITY,)),
+                    near=aligned_zeros((CAPACITY,), np.int32),
+                    far=aligned_zeros((CAPACITY,), np.int32),
+                ),
+                members=aligned_zeros((GROUP_SIZE + MOST_LANES,), np.int32),
+                middles=aligned_zeros((27, 4)),
+                stack=aligned_zeros((2 * _STACK_CAPACITY,), np.int32),
+                batch=aligned_zeros((_BATCH, 2), np.int32),
+                leaves=aligned_zeros((3 * _LEAF_CAPACITY,), np.int32),
+            )
+            for _ in range(team.size)
+        ]
+
+    def walk(
+        self,
+        points: Points,
+        tree: Tree,
+        records: Records,
+        criteria: Criteria,
+        field: Float32Array,
+        *,
+        with_potential: bool,
+    ) -> Work:
+        """Set `field` (N, 4) to the acceleration and tide of the active points."""
+        job = _Job(points, tree, records, criteria, with_potential, field)
+
+        def walk_tree(worker: int, tickets: IntArray) -> tuple[int, int, int]:
+            return _take_tasks(tickets, job, self._lists[worker])
+
+        shares = self._team.run(walk_tree)
+        targets, pairs, potential = map(sum, zip(*shares, strict=True))
+        return Work(targets, pairs, potential / _POTENTIAL_STEPS)
 
 
 @inlined
 def _append(sources: Float32Array, listed: int, x: Vector, y: Vector, z: Vector, chosen: Vector) -> int:
-    store_packed(sources, (0, listed), x, chosen)
-    store_packed(sources, (1, listed), y, chosen)
-    store_packed(sources, (2, listed), z, chosen)
+    store_packed(sources, listed, x, chosen)
+    store_packed(sources, CAPACITY + listed, y, chosen)
+    store_packed(sources, 2 * CAPACITY + listed, z, chosen)
     return listed + count_true(chosen)
 
 
 @inlined
-def _walk_cell(
-    cells: Cells,
-    tree: Tree,
-    lists: Lists,
-    worker: int,
-    group: Group,
-    root: int,
-    middle: Triple,
-    allowance: np.float32,
-    criteria: Criteria,
-    with_depth: bool,
-    listed: int,
-) -> int:
-    """List what the group needs of one cell, from whose corner the group's `middle` is measured."""
-    nodes, points, sources = tree.nodes, cells.points, group.sources
-    stack, leaf_starts, leaf_masses = lists.stack[worker], lists.leaf_starts[worker], lists.leaf_masses[worker]
-    stack[0], waiting = root, 1
-    while waiting:
-        leaves = 0
-        while waiting and leaves < _MOST_LEAVES and listed < _MOST_SOURCES:
-            waiting -= 1
-            node = stack[waiting]
-            x = load(nodes, (node, 0, 0)) - middle[0]
-            y = load(nodes, (node, 1, 0)) - middle[1]
-            z = load(nodes, (node, 2, 0)) - middle[2]
-            mass, radius, link = (
-                load(nodes, (node, MASS, 0)),
-                load(nodes, (node, RADIUS, 0)),
-                load(nodes, (node, LINK, 0)),
-            )
-            gap2 = distance2_to_box(x, y, z, group.half_sides)
+def _open_nodes(
+    job: _Job, lists: _Lists, half_sides: Triple, allowance: np.float32, listed: int, leaves: int, waiting: int
+) -> tuple[int, int, int]:
+    """Open a batch. Each child in range joins the sources, the leaves or the stack, whose new lengths are returned."""
+    criteria, sources, stack, taken = job.criteria, lists.group.sources, lists.stack, min(waiting, _BATCH)
+    waiting -= taken
+    for number in range(np.uint64(taken)):
+        at = np.uint64(waiting) + number
+        lists.batch[number, 0], lists.batch[number, 1] = stack[at], stack[at + np.uint64(_STACK_CAPACITY)]
+    nodes = job.tree.nodes
+    for number in range(np.uint64(taken)):
+        node, cell = np.int64(lists.batch[number, 0]) * NODE, np.uint32(lists.batch[number, 1])
+        for first in range(0, CHILDREN, LANES):
+            x = load(nodes, node + first) - lists.middles[cell, 0]
+            y = load(nodes, node + CHILDREN + first) - lists.middles[cell, 1]
+            z = load(nodes, node + 2 * CHILDREN + first) - lists.middles[cell, 2]
+            mass, radius = load(nodes, node + MASS * CHILDREN + first), load(nodes, node + RADIUS * CHILDREN + first)
+            moment, link = load(nodes, node + MOMENT * CHILDREN + first), load(nodes, node + LINK * CHILDREN + first)
+            gap2 = distance2_to_box(x, y, z, half_sides)
             in_range = gap2 < (radius + 1) * (radius + 1)
             # Softening smooths the field of a close node as distance would.
             r2 = maximum(gap2, criteria.soft_core2)
-            small = both(load(nodes, (node, MOMENT, 0)) < allowance * r2 * r2, radius * radius < criteria.angle2 * r2)
+            small = both(moment < allowance * r2 * r2, radius * radius < criteria.angle2 * r2)
             whole, opened = both(small, gap2 < 1), but_not(in_range, small)
-            store_packed(sources, (MASS, listed), mass, whole)
+            store_packed(sources, MASS * CAPACITY + listed, mass, whole)
             listed = _append(sources, listed, x, y, z, whole)
             leaf = both(opened, mass < LEAF_SIZE + 0.5)
             branch = but_not(opened, leaf)
-            store_packed(leaf_starts, leaves, link, leaf)
-            store_packed(leaf_masses, leaves, mass, leaf)
+            store_packed(lists.leaves, leaves, link, leaf)
+            store(lists.leaves, _LEAF_CAPACITY + leaves, spread(as_float(cell)))
+            store_packed(lists.leaves, 2 * _LEAF_CAPACITY + leaves, mass, leaf)
             store_packed(stack, waiting, link, branch)
+            store(stack, _STACK_CAPACITY + waiting, spread(as_float(cell)))
             leaves, waiting = leaves + count_true(leaf), waiting + count_true(branch)
-        for index in range(leaves):
-            slot = leaf_starts[index]
-            x, y, z = (
-                load(points, (0, slot)) - middle[0],
-                load(points, (1, slot)) - middle[1],
-                load(points, (2, slot)) - middle[2],
-            )
-            chosen = both(first_lanes(leaf_masses[index]), distance2_to_box(x, y, z, group.half_sides) < 1)
-            store(sources, (MASS, listed), spread(1))
+    return listed, leaves, waiting
+
+
+@inlined
+def _open_leaves(rows: Float32Array, lists: _Lists, half_sides: Triple, first_leaf: int, end: int, listed: int) -> int:
+    sources, leaves = lists.group.sources, lists.leaves
+    for leaf in range(np.uint64(first_leaf), np.uint64(end)):
+        slot, cell = np.int64(leaves[leaf]), np.uint32(leaves[leaf + np.uint64(_LEAF_CAPACITY)])
+        count = np.int32(as_float(leaves[leaf + np.uint64(2 * _LEAF_CAPACITY)]))
+        middle = lists.middles[cell, 0], lists.middles[cell, 1], lists.middles[cell, 2]
+        for first in range(0, LEAF_SIZE, LANES):
+            x = load(rows, (0, slot + first)) - middle[0]
+            y = load(rows, (1, slot + first)) - middle[1]
+            z = load(rows, (2, slot + first)) - middle[2]
+            chosen = both(first_lanes(count - first), distance2_to_box(x, y, z, half_sides) < 1)
+            store(sources, MASS * CAPACITY + listed, spread(1))
             listed = _append(sources, listed, x, y, z, chosen)
-        if listed >= _MOST_SOURCES:
-            sum_pairs(group, listed, criteria.spline_radius, with_depth)
-            lists.tallies[worker, 1] += listed * group.size
-            listed = 0
     return listed
 
 
-@kernel
-def _pull_on_group(
-    cells: Cells,
-    tree: Tree,
-    lists: Lists,
-    worker: int,
-    cell: int,
-    size: int,
-    strengths: Float32Array,
-    criteria: Criteria,
-    with_depth: bool,
-    field: Float32Array,
-    depths: Float32Array,
-) -> None:
-    members, targets, sums = lists.members[worker], lists.targets[worker], lists.sums[worker]
-    low, high = quad(FAR_AWAY, FAR_AWAY, FAR_AWAY, 1e30), quad(0, 0, 0, 0)
-    for member in range(size):
-        slot = members[member]
-        point = quad(
-            cells.points[0, slot], cells.points[1, slot], cells.points[2, slot], strengths[cells.particle[slot]]
-        )
-        store(targets, (member, 0), point)
-        low, high = minimum(low, point), maximum(high, point)
-    middle, half = (low + high) * 0.5, (high - low) * 0.5
-    store(targets, (size, 0), middle)  # Targets are taken in twos.
-    for member in range(size + 1):
-        store(targets, (member, 0), load_quad(targets, (member, 0)) - middle)
-        store(sums, (member, 0), quad(0, 0, 0, -criteria.own_tide))
-        sums[member, 4] = 0
-    group = Group(
-        size, (lane(half, 0), lane(half, 1), lane(half, 2)), targets, sums, lists.sources[worker], lists.order[worker]
-    )
-    allowance = criteria.tolerance * lane(low, 3) / criteria.force_unit
-
-    side, width, listed = cells.per_side, np.float32(cells.width), 0
-    x, y, z = cell // side**2, cell // side % side, cell % side
+@inlined
+def _stack_roots(points: Points, lists: _Lists, cell: tuple[int, int, int], low: Vector, high: Vector) -> np.int64:
+    """Put the cells within reach of the box from `low` to `high` on the stack, and return their number."""
+    side, width, waiting = points.bins.per_side, points.width, np.uint64(0)
     for i in range(-np.int64(lane(low, 0) < 1), 1 + (lane(high, 0) + 1 > width)):
         for j in range(-np.int64(lane(low, 1) < 1), 1 + (lane(high, 1) + 1 > width)):
-            for k in range(-np.int64(lane(low, 2) < 1), 1 + (lane(high, 2) + 1 > width)):
-                root = cell_at(x + i, y + j, z + k, side)
-                if cells.population[root]:
-                    there = middle - quad(i, j, k, 0) * width
-                    listed = _walk_cell(
-                        cells,
-                        tree,
-                        lists,
-                        worker,
-                        group,
-                        root,
-                        (lane(there, 0), lane(there, 1), lane(there, 2)),
-                        allowance,
-                        criteria,
-                        with_depth,
-                        listed,
-                    )
-    sum_pairs(group, listed, criteria.spline_radius, with_depth)
-    units = quad(criteria.force_unit, criteria.force_unit, criteria.force_unit, criteria.tide_unit)
+            pencil = (wrapped(cell[0] + i, side) * side + wrapped(cell[1] + j, side)) * side
+            for k in range(3):  # A fixed count costs less than a mispredicted one.
+                root = pencil + wrapped(cell[2] + k - 1, side)
+                lists.stack[waiting], lists.stack[waiting + np.uint64(_STACK_CAPACITY)] = root, waiting
+                store(lists.middles, (waiting, 0), (low + high) * 0.5 - quad(i, j, k - 1, 0) * width)
+                reached = lane(low, 2) < 1 if k == 0 else lane(high, 2) + 1 > width if k == 2 else True
+                waiting += np.uint64(reached & (points.bins.population[np.uint64(root)] > 0))
+    return np.int64(waiting)
+
+
+@inlined
+def _gather_group(job: _Job, lists: _Lists, size: int) -> tuple[Vector, Vector]:
+    """Fill the targets. Returns the least and the greatest of their coordinates and last accelerations."""
+    rows, targets = job.points.rows, lists.group.targets
+    low, high = quad(FAR_AWAY, FAR_AWAY, FAR_AWAY, 1e30), quad(0, 0, 0, 0)
+    for member in range(np.uint64(size)):
+        slot = np.uint64(lists.members[member])
+        acceleration = as_float(job.records[np.uint64(job.points.particle[slot] - ACTIVE), STEPPING])
+        point = quad(rows[0, slot], rows[1, slot], rows[2, slot], acceleration)
+        store(targets, (member, 0), point)
+        low, high = minimum(low, point), maximum(high, point)
     for member in range(size):
-        store(field, (cells.particle[members[member]], 0), load_quad(sums, (member, 0)) * units)
-        if with_depth:
-            depths[cells.particle[members[member]]] = -criteria.depth_unit * sums[member, 4]
-    lists.tallies[worker, 0] += size
-    lists.tallies[worker, 1] += listed * size
+        store(targets, (member, 0), load_quad(targets, (member, 0)) - (low + high) * 0.5)
+        store(lists.group.sums, (member, 0), quad(0, 0, 0, -job.criteria.own_tide))
+    return low, high
 
 
-@kernel
-def _take_tasks(
-    cells: Cells,
-    tree: Tree,
-    lists: Lists,
-    worker: int,
-    levels: IntArray,
-    active_level: int,
-    strengths: Float32Array,
-    criteria: Criteria,
-    field: Float32Array,
-    depths: Float32Array,
-) -> None:
+@inlined
+def _force_on_group(job: _Job, lists: _Lists, cell: tuple[int, int, int], size: int) -> tuple[int, float]:
+    """Set the field of the first `size` members. Returns the length of their list, and their summed potential."""
+    criteria = job.criteria
+    low, high = _gather_group(job, lists, size)
+    half = (high - low) * 0.5
+    half_sides = lane(half, 0), lane(half, 1), lane(half, 2)
+    allowance = criteria.tolerance * lane(low, 3) / criteria.force_unit
+    waiting, leaves, listed, summed, potential = _stack_roots(job.points, lists, cell, low, high), 0, 0, 0, 0.0
+    while waiting or leaves:
+        while waiting and leaves < _MOST_LEAVES and listed < _MOST_SOURCES:
+            listed, leaves, waiting = _open_nodes(job, lists, half_sides, allowance, listed, leaves, waiting)
+        left = max(leaves - _MOST_LEAVES, 0)
+        listed, leaves = _open_leaves(job.points.rows, lists, half_sides, left, leaves, listed), left
+        if listed >= _MOST_SOURCES or not (waiting or leaves):
+            potential += sum_pairs(lists.group, size, listed, criteria.spline_radius, job.with_potential)
+            summed, listed = summed + listed, 0
+    units = quad(criteria.force_unit, criteria.force_unit, criteria.force_unit, criteria.tide_unit)
+    for member in range(np.uint64(size)):
+        particle = job.points.particle[np.uint64(lists.members[member])] - ACTIVE
+        store(job.field, (particle, 0), load_quad(lists.group.sums, (member, 0)) * units)
+    return summed, potential
+
+
+@task
+def _take_tasks(tickets: IntArray, job: _Job, lists: _Lists) -> tuple[int, int, int]:
     """A task is the groups that start in a range of slots, so that threads share even one dense cell."""
-    members, last = lists.members[worker], len(cells.start) - 1
-    slots = cells.start[last] + cells.population[last]
-    span, cell = slots // (_TASKS_PER_WORKER * len(lists.members)) + 1, 0
+    bins, side = job.points.bins, job.points.bins.per_side
+    slots, targets, pairs, potential, cell = bins.start[-1], 0, 0, 0, 0
+    span = slots // (_TASKS_PER_WORKER * len(bins.cursors)) + GROUP_SIZE
     while True:
-        begin = take_ticket(lists.ticket) * span
+        begin = fetch_and_add(tickets, span)
         if begin >= slots:
-            return
-        while cell < last and cells.start[cell + 1] <= begin:
+            break
+        while bins.start[cell + 1] <= begin:
             cell += 1
-        for current in range(cell, last + 1):
-            first = cells.start[current]
+        for current in range(cell, len(bins.population)):
+            first = bins.start[current]
             if first >= begin + span:
                 break
-            end = min(first + cells.population[current], begin + span)
-            while first < end:
-                following = first + tree.group_size[first]
-                if first >= begin:
-                    size = 0
-                    for slot in range(first, following):
-                        members[size] = slot
-                        size += levels[cells.particle[slot]] >= active_level
-                    if size:
-                        _pull_on_group(
-                            cells,
-                            tree,
-                            lists,
-                            worker,
-                            current,
-                            size,
-                            strengths,
-                            criteria,
-                            active_level == 0,
-                            field,
-                            depths,
-                        )
+            while first < min(bins.start[current] + bins.population[current], begin + span):
+                following, size = first + job.tree.group_size[np.uint64(first)], 0
+                for slot in range(np.uint64(first if first >= begin else following), np.uint64(following)):
+                    lists.members[np.uint64(size)] = slot
+                    size += job.points.particle[slot] >= ACTIVE
+                if size:
+                    place = current // side**2, current // side % side, current % side
+                    listed, found = _force_on_group(job, lists, place, size)
+                    targets, pairs = targets + size, pairs + size * listed
+                    potential += int(np.rint(found * _POTENTIAL_STEPS))
                 first = following
-
-
-@threaded
-def walk_tree(
-    cells: Cells,
-    tree: Tree,
-    lists: Lists,
-    levels: IntArray,
-    active_level: int,
-    strengths: Float32Array,
-    criteria: Criteria,
-    field: Float32Array,
-    depths: Float32Array,
-) -> None:
-    """Set `field` for the particles at `active_level` or deeper. The potential is summed only when all are active."""
-    for worker in prange(len(lists.members)):
-        _take_tasks(cells, tree, lists, np.int64(worker), levels, active_level, strengths, criteria, field, depths)
+    return targets, pairs, potential

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 
 import numba
 
-from halofit_lab.particles.kernel_cache import cache_on_disk
+from halofit_lab.particles.kernel_cache import WITHOUT_ALLOCATION, WITHOUT_WRAPPERS, cache_on_disk
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -18,10 +18,9 @@ _SOURCES = Path(__file__).parents[3]
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract", "nnan", "ninf", "nsz"},
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
+    **WITHOUT_ALLOCATION,
 }
-_INTERNAL: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+_INTERNAL: dict[str, Any] = _OPTIONS | WITHOUT_WRAPPERS
 
 
 def task(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -31,12 +30,12 @@ def task(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Resul
     return cache_on_disk(numba.njit(nogil=True, **_OPTIONS)(function))
 
 
-def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+def kernel(function: Callable[..., object]) -> Callable[..., Any]:
     """Compile a function that only kernels call. No kernel can allocate, and so none counts references."""
     return numba.njit(**_INTERNAL)(function)
 
 
-def inlined(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+def inlined(function: Callable[..., object]) -> Callable[..., Any]:
     """As `kernel`, for a function of the innermost loops."""
     return numba.njit(forceinline=True, **_INTERNAL)(function)
 

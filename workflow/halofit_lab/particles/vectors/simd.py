@@ -259,8 +259,7 @@ def _packing_orders(module: Any) -> Any:
     return module.globals.get("packing_orders") or cgutils.global_constant(module, "packing_orders", table)
 
 
-@intrinsic
-def transpose_tile(typing_context: Any, source: Any, corner: Any, target: Any, target_corner: Any) -> Any:
+def _transpose_tile(typing_context: Any, source: Any, corner: Any, target: Any, target_corner: Any) -> Any:
     """Copy a square of LANES by LANES between C-ordered matrices, transposed."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -280,3 +279,6 @@ def transpose_tile(typing_context: Any, source: Any, corner: Any, target: Any, t
         return context.get_dummy_value()
 
     return types.none(source, corner, target, target_corner), generate
+
+
+transpose_tile: Callable[..., None] = intrinsic(_transpose_tile)

@@ -1,0 +1,198 @@
+"""The points that a tree is built from: the active particles, and the others within their reach.
+
+Active particles mark a fine grid around themselves. Only the home cells that could have sent a particle there are
+read, so a substep costs in proportion to its active particles and their neighbours, and not to the whole box.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from halofit_lab.arrays import Float32Array, IntArray
+from halofit_lab.particles.nbody.cells import Bins, cell_of, lay_out, new_bins, share_of, wrapped
+from halofit_lab.particles.nbody.records import (
+    POSITION,
+    STEPS_PER_BOX,
+    Records,
+    cell_along,
+    fraction_along,
+    level_of,
+    position_after,
+)
+from halofit_lab.particles.vectors.compiler import inlined, task
+from halofit_lab.particles.vectors.simd import MOST_LANES
+from halofit_lab.particles.vectors.team import Team
+
+PARTICLE = 3  # The row of `Points.rows` that holds particle numbers, as the bits of int32.
+ACTIVE = 2**30  # Added to the number of an active particle.
+_MARKS_PER_CUTOFF = 2
+
+
+class Points(NamedTuple):
+    bins: Bins  # MOST_LANES spare slots follow each cell's points, so that whole vectors can be stored.
+    width: np.float32  # Of a cell, in cut-off radii, the unit of every length here. It is at least 1.
+    rows: Float32Array  # (4, slots): x, y, z from the cell's corner, and PARTICLE.
+    particle: IntArray  # That last row, as integers.
+
+
+class _Marks(NamedTuple):
+    """An entry counts as marked if it is at least `stamp`, so nothing need be cleared between substeps."""
+
+    grid: NDArray[np.uint8]  # (size, size, size). It is `stamp` + 1 where all around is marked already.
+    homes: NDArray[np.uint8]
+    stamp: int
+    home_reach: int  # In fixed point: the marks' reach, plus the farthest that any particle is from home.
+
+
+def points_shape(count: int, per_side: int) -> tuple[int, int]:
+    # Rows are spread over the 4096-byte page: at nearly equal offsets their loads and stores stall each other.
+    return 4, ((count + per_side**3 * MOST_LANES) // 1024 + 1) * 1024 + 384
+
+
+class Neighbourhood:
+    def __init__(self, homes: Bins, cutoff: float, rows: Float32Array, team: Team) -> None:
+        """`cutoff` is in box units, and `rows` is storage of `points_shape`."""
+        side, self._homes, self._team = homes.per_side, homes, team
+        width = np.float32(1 / (side * cutoff))
+        self.points = Points(new_bins(side, team.size), width, rows, rows[PARTICLE].view(np.int32))
+        size = int(_MARKS_PER_CUTOFF / cutoff)
+        self._marks = _Marks(np.zeros((size, size, size), np.uint8), np.zeros(side**3, np.uint8), 0, 0)
+
+    def gather_all(self, records: Records) -> None:
+        """Make every particle an active point. They must just have been sorted."""
+        bins, homes = self.points.bins, self._homes
+        bins.population[:] = homes.population
+        bins.start[:] = homes.start + MOST_LANES * np.arange(len(homes.start))
+        self._team.run(_place_all, records, homes, self.points)
+
+    def gather_near(
+        self, records: Records, deepest: IntArray, level: int, lapse: np.float32, speed: float, found: Records
+    ) -> None:
+        """Gather the particles of `level` or deeper, and their neighbours, where they are after `lapse`.
+
+        `deepest` is the deepest level in each home cell. No component of a momentum has passed `speed` in this long
+        step. `found` is scratch space of four words per particle.
+        """
+        marks, team = self._marks, self._team
+        if marks.stamp >= 254:
+            marks.grid[:] = marks.homes[:] = 0
+        reach = (_MARKS_PER_CUTOFF + 1) / len(marks.grid) * STEPS_PER_BOX + 1.001 * speed * float(lapse)
+        self._marks = marks = marks._replace(
+            stamp=marks.stamp % 254 + 2, home_reach=math.ceil(min(reach, STEPS_PER_BOX / 2))
+        )
+        team.run(_mark, records, self._homes, deepest, level, lapse, marks)
+        ends = team.run(_find, records, self._homes, level, lapse, marks, found, self.points.bins)
+        lay_out(self.points.bins, MOST_LANES, team)
+        team.run(_place_found, found, np.array(ends), self.points)
+
+
+@inlined
+def _place(points: Points, slot: np.uint64, words: Records, row: np.uint64, particle: int) -> None:
+    for axis in range(3):
+        points.rows[axis, slot] = fraction_along(words[row, POSITION + axis], points.bins.per_side) * points.width
+    points.particle[slot] = particle
+
+
+@task
+def _place_all(worker: int, tickets: IntArray, records: Records, homes: Bins, points: Points) -> None:
+    for i in range(*share_of(len(records), worker, len(homes.cursors))):
+        cell = cell_of(records[i, POSITION], records[i, POSITION + 1], records[i, POSITION + 2], homes.per_side)
+        _place(points, i + cell * np.uint64(MOST_LANES), records, i, np.int64(i) + ACTIVE)
+
+
+@inlined
+def _mark_around(marks: _Marks, x: int, y: int, z: int) -> None:
+    """Threads may overwrite each other's `stamp` + 1, which only makes them mark the same place again."""
+    grid, size = marks.grid, len(marks.grid)
+    for i in range(x - _MARKS_PER_CUTOFF, x + _MARKS_PER_CUTOFF + 1):
+        for j in range(y - _MARKS_PER_CUTOFF, y + _MARKS_PER_CUTOFF + 1):
+            line = grid[np.uint64(wrapped(i, size)), np.uint64(wrapped(j, size))]
+            for k in range(2 * _MARKS_PER_CUTOFF + 1):
+                at = np.uint64(wrapped(z + k - _MARKS_PER_CUTOFF, size))
+                line[at] = max(line[at], np.uint8(marks.stamp))
+    grid[x, y, z] = marks.stamp + 1
+
+
+@inlined
+def _homes_around(position: np.uint32, reach: int, side: int) -> tuple[np.int64, np.int64]:
+    return (np.int64(position) - reach) * side >> 32, ((np.int64(position) + reach) * side >> 32) + 1
+
+
+@task
+def _mark(
+    worker: int,
+    tickets: IntArray,
+    records: Records,
+    homes: Bins,
+    deepest: IntArray,
+    level: int,
+    lapse: np.float32,
+    marks: _Marks,
+) -> None:
+    size, side = len(marks.grid), homes.per_side
+    begin, end = share_of(len(records), worker, len(homes.cursors))
+    for cell in range(len(deepest)):
+        if deepest[cell] < level:
+            continue
+        for i in range(max(np.uint64(homes.start[cell]), begin), min(np.uint64(homes.start[cell + 1]), end)):
+            if level_of(records, i) < level:
+                continue
+            x = position_after(records, i, 0, lapse)
+            y = position_after(records, i, 1, lapse)
+            z = position_after(records, i, 2, lapse)
+            at = cell_along(x, size), cell_along(y, size), cell_along(z, size)
+            if marks.grid[np.uint64(at[0]), np.uint64(at[1]), np.uint64(at[2])] <= marks.stamp:
+                _mark_around(marks, at[0], at[1], at[2])
+                for a in range(*_homes_around(x, marks.home_reach, side)):
+                    for b in range(*_homes_around(y, marks.home_reach, side)):
+                        for c in range(*_homes_around(z, marks.home_reach, side)):
+                            home = (wrapped(a, side) * side + wrapped(b, side)) * side + wrapped(c, side)
+                            marks.homes[np.uint64(home)] = marks.stamp
+
+
+@task
+def _find(
+    worker: int,
+    tickets: IntArray,
+    records: Records,
+    homes: Bins,
+    level: int,
+    lapse: np.float32,
+    marks: _Marks,
+    found: Records,
+    bins: Bins,
+) -> tuple[np.uint64, np.uint64]:
+    """List the marked particles of a worker's share in its rows of `found`, count them by cell, and return the rows."""
+    counts, size, side = bins.cursors[worker], len(marks.grid), bins.per_side
+    for cell in range(len(counts)):
+        counts[cell] = 0
+    begin, end = share_of(len(records), worker, len(bins.cursors))
+    listed = begin
+    for cell in range(len(marks.homes)):
+        if marks.homes[cell] < marks.stamp:
+            continue
+        counted = listed
+        for i in range(max(np.uint64(homes.start[cell]), begin), min(np.uint64(homes.start[cell + 1]), end)):
+            x = found[listed, POSITION] = position_after(records, i, 0, lapse)
+            y = found[listed, POSITION + 1] = position_after(records, i, 1, lapse)
+            z = found[listed, POSITION + 2] = position_after(records, i, 2, lapse)
+            found[listed, PARTICLE] = np.int64(i) + ACTIVE * (level_of(records, i) >= level)
+            mark = marks.grid[
+                np.uint64(cell_along(x, size)), np.uint64(cell_along(y, size)), np.uint64(cell_along(z, size))
+            ]
+            listed += np.uint64(mark >= marks.stamp)
+        for row in range(counted, listed):
+            counts[cell_of(found[row, POSITION], found[row, POSITION + 1], found[row, POSITION + 2], side)] += 1
+    return begin, listed
+
+
+@task
+def _place_found(worker: int, tickets: IntArray, found: Records, ranges: IntArray, points: Points) -> None:
+    cursors, side = points.bins.cursors[worker], points.bins.per_side
+    for row in range(np.uint64(ranges[worker, 0]), np.uint64(ranges[worker, 1])):
+        cell = cell_of(found[row, POSITION], found[row, POSITION + 1], found[row, POSITION + 2], side)
+        slot = cursors[cell]
+        cursors[cell] = slot + 1
+        _place(points, np.uint64(slot), found, row, found[row, PARTICLE])
