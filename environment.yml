@@ -20,5 +20,5 @@ dependencies:
   - pyyaml>=6
   - scipy>=1.14
   - snakemake>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2.0.3,<3
+  - snakemake-executor-plugin-slurm>=2.6,<3
   - tqdm>=4.66
