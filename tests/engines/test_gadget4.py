@@ -123,6 +123,12 @@ def test_softening_is_newtonian_beyond_the_same_radius_for_every_class(simulatio
     assert [2.8 * length for length in lengths] == pytest.approx([2.34 * 0.064 * 50 / 16] * 3)
 
 
+@pytest.mark.parametrize(("a_final", "longest_step"), [(1.0, 0.1), (0.022, 0.047655)])
+def test_a_short_run_takes_at_least_two_steps(simulation, a_final, longest_step):
+    text = parameter_file(open_state(simulation.ics), a_final, {}, 0.064, "fast", 500)
+    assert float(dict(map(str.split, text.splitlines()))["MaxSizeTimestep"]) == pytest.approx(longest_step, rel=1e-4)
+
+
 def test_a_stopped_run_carries_on_even_after_a_launch_has_failed(simulation, tmp_path):
     simulation.stop_early(2)
     busy = imitation(tmp_path, SUITABLE, "echo 'srun: error: Unable to create step'; exit 1")

@@ -71,7 +71,7 @@ def test_jobs_go_through_slurm_with_their_resources_and_give_the_same_bits(check
     ids=["mpirun", "one rank and the user's memory", "srun"],
 )
 def test_gadget4_runs_on_the_ranks_asked_for(checkout, tmp_path, configfile, ranks, launch, options, memory_is_per):
-    settings = {"library": [], "runs": {"short": SHORT_RUN | {"outputs": [0.025, 0.04]}}, "threads": ranks}
+    settings = {"library": [], "runs": {"short": SHORT_RUN | {"outputs": [0.025, 0.027]}}, "threads": ranks}
     settings |= {"engine": "gadget4", "gadget4": {"binary": BINARY, **launch}, "keep_snapshots": True}
     snapshots = "results/smoke/runs/short/snapshots"
     places = ("--configfile", configfile(**settings, accuracy="fast"), "--workdir", tmp_path)

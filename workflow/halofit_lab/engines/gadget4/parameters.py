@@ -1,5 +1,6 @@
 """GADGET-4's parameter file, for one of our initial conditions."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -70,6 +71,8 @@ def parameter_file(
         "UnitMass_in_g": MASS_UNIT_IN_G,
         "UnitVelocity_in_cm_per_s": KM_IN_CM,
         **LEVELS[accuracy]._asdict(),
+        # GADGET-4 ends with an error if one step would span the whole run.
+        "MaxSizeTimestep": min(LEVELS[accuracy].MaxSizeTimestep, math.log(a_final / start.a) / 2),
         "TypeOfOpeningCriterion": 1,
         "ErrTolTheta": 0.75,
         "ErrTolThetaMax": 1,
