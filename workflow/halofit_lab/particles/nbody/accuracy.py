@@ -8,6 +8,7 @@ class Accuracy:
     cutoff_cells: float  # The range of the tree force, in mesh cells.
     early_cutoff_cells: float  # The same while particles are near their load.
     force_tolerance: float  # The quadrupole force that a node may leave out, over the particle's acceleration.
+    negligible_share: float  # Of one source's force, that may be lost near the cut-off.
     opening_angle: float  # The largest radius of a node taken whole, over its distance.
     step_tolerance: float  # eta in the time-step criterion dt = sqrt(2 eta epsilon / acceleration).
     long_step_tolerance: float  # The same for the mesh force, with the cut-off and the mean short-range acceleration.
@@ -19,6 +20,7 @@ LEVELS = {
         cutoff_cells=3.5,
         early_cutoff_cells=5.0,
         force_tolerance=0.02,
+        negligible_share=0.0015,
         opening_angle=1.2,
         step_tolerance=0.2,
         long_step_tolerance=0.012,
@@ -28,6 +30,7 @@ LEVELS = {
         cutoff_cells=4.0,
         early_cutoff_cells=7.0,
         force_tolerance=0.006,
+        negligible_share=0.0015,
         opening_angle=1.0,
         step_tolerance=0.08,
         long_step_tolerance=0.004,
@@ -37,6 +40,7 @@ LEVELS = {
         cutoff_cells=5.0,
         early_cutoff_cells=8.0,
         force_tolerance=0.002,
+        negligible_share=0.0005,
         opening_angle=0.8,
         step_tolerance=0.025,
         long_step_tolerance=0.0015,
@@ -46,6 +50,7 @@ LEVELS = {
         cutoff_cells=7.0,
         early_cutoff_cells=10.0,
         force_tolerance=0.0005,
+        negligible_share=0.0,
         opening_angle=0.6,
         step_tolerance=0.008,
         long_step_tolerance=0.0005,

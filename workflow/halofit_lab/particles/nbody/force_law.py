@@ -35,6 +35,14 @@ def cloud_transform(k: FloatArray) -> FloatArray:
     return transform
 
 
+def reach_for(share: float) -> float:
+    """The distance beyond which the tree force is less than `share` of the Newtonian one.
+
+    That share is the cloud's mass outside r, which is below 2 rho(0) (1 - r)^4.
+    """
+    return float(1 - (share / (2 * _DENSITY[0])) ** 0.25)
+
+
 def central_force(spline_radius: float) -> float:
     """The tree's force over distance, as the distance goes to zero."""
     return float(32 / 3 / spline_radius**3 - _F0)

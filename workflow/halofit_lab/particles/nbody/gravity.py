@@ -18,6 +18,7 @@ from halofit_lab.particles.nbody.force_law import (
     SPLINE_MEAN_SQUARE_RADIUS,
     SPLINE_RADIUS_PER_SOFTENING,
     central_force,
+    reach_for,
 )
 from halofit_lab.particles.nbody.mesh import LEAST_MESH_CELLS_PER_CELL, MeshForce
 from halofit_lab.particles.nbody.motion import Particles
@@ -89,6 +90,7 @@ class Gravity:
         h = self.spline_radius / self.cutoff
         self._criteria = Criteria(
             spline_radius=np.float32(h),
+            reach=np.float32(1 if early else reach_for(accuracy.negligible_share)),
             tolerance=np.float32(accuracy.force_tolerance),
             angle2=np.float32(accuracy.opening_angle**2),
             soft_core2=np.float32((_SOFT_CORE * h) ** 2),

@@ -109,13 +109,14 @@ def _locate(job: _Job, particle: np.uint64, axis: int) -> tuple[np.int64, np.flo
 
 
 @inlined
-def _prefetch_pencil(job: _Job, pencil: int, part: int) -> None:
-    """Ask for one of `per_side` parts of a pencil's mesh cells. In order, they arrive much faster than on demand."""
+def _prefetch_pencil(job: _Job, pencil: int) -> None:
+    """Ask for a pencil's mesh cells. In order, they arrive much faster than on demand."""
     size, side = len(job.mesh), job.homes.per_side
     x, y, width = pencil // side * size // side, pencil % side * size // side, min(size // side + 5, size)
-    for line in range(part * width * width // side, (part + 1) * width * width // side):
-        for z in range(0, size, _CACHE_LINE):
-            prefetch(job.mesh, (_wrap(x + line // width, size), _wrap(y + line % width, size), z))
+    for i in range(x, x + width):
+        for j in range(y, y + width):
+            for z in range(0, size, _CACHE_LINE):
+                prefetch(job.mesh, (_wrap(i, size), _wrap(j, size), z))
 
 
 @inlined
@@ -134,8 +135,7 @@ def _assign(worker: int, tickets: IntArray, job: _Job, colour: int) -> None:
         if number >= along_x * along_y:
             break
         pencil = (number // along_y * 2 + colour // 2) * side + number % along_y * 2 + colour % 2
-        for part in range(side):
-            _prefetch_pencil(job, pencil, part)
+        _prefetch_pencil(job, pencil)
         for particle in range(*_records_of(job.homes, pencil)):
             (x, tx), (y, ty), (z, tz) = _locate(job, particle, 0), _locate(job, particle, 1), _locate(job, particle, 2)
             wx, wy, wz = _weights(tx), _weights(ty), _weights(tz)
@@ -176,8 +176,7 @@ def _interpolate(
         pencil = fetch_and_add(tickets, 1)
         if pencil >= len(potentials):
             break
-        for part in range(job.homes.per_side):
-            _prefetch_pencil(job, pencil, part)
+        _prefetch_pencil(job, pencil)
         potential = 0.0
         for particle in range(*_records_of(job.homes, pencil)):
             found = _field_at(job, particle)

@@ -27,6 +27,7 @@ from halofit_lab.particles.vectors.simd import (
     total,
 )
 
+_Sums = tuple[Vector, Vector, Vector, Vector]
 _Range = tuple[np.uint64, np.uint64]
 Triple = tuple[np.float32, np.float32, np.float32]
 
@@ -75,28 +76,35 @@ def _distance_and_inverse(r2: Vector) -> tuple[Vector, Vector]:
 
 
 @inlined
-def _add_forces(group: Group, members: _Range, vectors: IntArray, h: np.float32, softened: bool) -> None:
-    sources, targets = group.sources, group.targets
+def _force_of(
+    sources: Float32Array, vectors: IntArray, target: Triple, h: np.float32, softened: bool, sums: _Sums
+) -> _Sums:
+    """Add to the lanes' sums of acceleration and tide, which are in units of _NEWTON."""
+    (x, y, z, tide), vector = sums, np.uint64(0)
+    while vectors[vector] != _END:
+        at, vector = np.int64(vectors[vector]), vector + np.uint64(1)
+        dx, dy, dz, r2 = _separation(sources, at, target)
+        if softened:
+            r, inverse = _distance_and_inverse(r2)
+            force = spline_force(r, r2, inverse * inverse * inverse, h) * (1 / _NEWTON)
+        else:
+            inverse = rough_inverse_sqrt(r2)
+            square = inverse * inverse
+            # Newton's step for the cube is 3/2 (5/3 - r^2 square).
+            force = square * inverse * (5 / 3 - r2 * square) if ROUGH_ROOTS else square * inverse
+        force = (force - cloud_force(r2, 1 / _NEWTON)) * load(sources, MASS * CAPACITY + at)
+        x, y, z, tide = x + force * dx, y + force * dy, z + force * dz, tide + force
+    return x, y, z, tide
+
+
+@inlined
+def _add_forces(group: Group, members: _Range, h: np.float32) -> None:
+    targets, zero = group.targets, spread(0)
     for member in range(*members):
         target = targets[member, 0], targets[member, 1], targets[member, 2]
-        x = y = z = tide = spread(0)
-        vector = np.uint64(0)
-        while vectors[vector] != _END:
-            at, vector = np.int64(vectors[vector]), vector + np.uint64(1)
-            dx, dy, dz, r2 = _separation(sources, at, target)
-            if softened:
-                r, inverse = _distance_and_inverse(r2)
-                force = spline_force(r, r2, inverse * inverse * inverse, h) - cloud_force(r2, 1.0)
-            else:
-                inverse = rough_inverse_sqrt(r2)
-                square = inverse * inverse
-                # Newton's step for the cube is 3/2 (5/3 - r^2 square). The 3/2 waits until the end.
-                cube = square * inverse * (5 / 3 - r2 * square) if ROUGH_ROOTS else square * inverse
-                force = cube - cloud_force(r2, 1 / _NEWTON)
-            force = force * load(sources, MASS * CAPACITY + at)
-            x, y, z, tide = x + force * dx, y + force * dy, z + force * dz, tide + force
-        found = four_totals(x, y, z, tide) * (1.0 if softened else _NEWTON)
-        store(group.sums, (member, 0), load_quad(group.sums, (member, 0)) + found)
+        near = _force_of(group.sources, group.near, target, h, True, (zero, zero, zero, zero))
+        x, y, z, tide = _force_of(group.sources, group.far, target, h, False, near)
+        store(group.sums, (member, 0), load_quad(group.sums, (member, 0)) + four_totals(x, y, z, tide) * _NEWTON)
 
 
 @inlined
@@ -116,7 +124,7 @@ def _sum_potential(group: Group, members: _Range, vectors: IntArray, h: np.float
 
 
 @inlined
-def _choose_vectors(group: Group, members: _Range, listed: int, h: np.float32) -> None:
+def _choose_vectors(group: Group, members: _Range, listed: int, h: np.float32, reach: np.float32) -> None:
     """List the vectors that are within `h` of the box around these targets, and the others that are within reach."""
     low = high = load_quad(group.targets, (members[0], 0))
     for member in range(*members):
@@ -131,14 +139,14 @@ def _choose_vectors(group: Group, members: _Range, listed: int, h: np.float32) -
         y = load(sources, CAPACITY + at) - lane(middle, 1)
         z = load(sources, 2 * CAPACITY + at) - lane(middle, 2)
         gap2 = distance2_to_box(x, y, z, (lane(half, 0), lane(half, 1), lane(half, 2)))
-        is_near, in_reach = np.uint64(count_true(gap2 < h * h) > 0), np.uint64(count_true(gap2 < 1) > 0)
+        is_near, in_reach = np.uint64(count_true(gap2 < h * h) > 0), np.uint64(count_true(gap2 < reach * reach) > 0)
         group.near[near] = group.far[far] = at
         near, far = near + is_near, far + in_reach - is_near
     group.near[near] = group.far[far] = _END
 
 
 @kernel
-def sum_pairs(group: Group, size: int, listed: int, h: np.float32, with_potential: bool) -> float:
+def sum_pairs(group: Group, size: int, listed: int, h: np.float32, reach: np.float32, with_potential: bool) -> float:
     """Add the first `listed` sources to the sums of the first `size` targets, with the spline radius `h`.
 
     Returns their potential summed over the targets, or 0.
@@ -148,9 +156,8 @@ def sum_pairs(group: Group, size: int, listed: int, h: np.float32, with_potentia
     clusters, potential = (size + _CLUSTER_SIZE - 1) // _CLUSTER_SIZE, 0.0
     for cluster in range(clusters):
         members = share_of(size, cluster, clusters)
-        _choose_vectors(group, members, listed, h)
-        _add_forces(group, members, group.near, h, True)
-        _add_forces(group, members, group.far, h, False)
+        _choose_vectors(group, members, listed, h, reach)
+        _add_forces(group, members, h)
         if with_potential:
             potential += _sum_potential(group, members, group.near, h, True)
             potential += _sum_potential(group, members, group.far, h, False)

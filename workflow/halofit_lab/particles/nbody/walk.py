@@ -58,6 +58,7 @@ class Criteria(NamedTuple):
     """Lengths are in cut-off radii."""
 
     spline_radius: np.float32
+    reach: np.float32  # Sources farther than this from every target are left out. It is 1 or a little less.
     tolerance: np.float32  # The largest quadrupole force left out with a node, over the target's acceleration.
     angle2: np.float32  # The square of the opening angle.
     soft_core2: np.float32
@@ -79,7 +80,7 @@ class _Lists(NamedTuple):
     members: IntArray
     middles: Float32Array  # (27, 4): the group's middle, from the corner of each cell around.
     stack: IntArray  # Flat: a row of nodes and a row of cells.
-    batch: IntArray  # (_BATCH, 2).
+    batch: IntArray  # Rows of a vector's place in the nodes, and its cell.
     leaves: IntArray  # Flat: rows of first slots, cells, and masses as floats.
 
 
@@ -107,7 +108,7 @@ class Walker:
                 members=aligned_zeros((GROUP_SIZE + MOST_LANES,), np.int32),
                 middles=aligned_zeros((27, 4)),
                 stack=aligned_zeros((2 * _STACK_CAPACITY,), np.int32),
-                batch=aligned_zeros((_BATCH, 2), np.int32),
+                batch=aligned_zeros((_BATCH * CHILDREN // LANES + 1, 2), np.int64),
                 leaves=aligned_zeros((3 * _LEAF_CAPACITY,), np.int32),
             )
             for _ in range(team.size)
@@ -149,40 +150,41 @@ def _open_nodes(
     """Open a batch. Each child in range joins the sources, the leaves or the stack, whose new lengths are returned."""
     criteria, sources, stack, taken = job.criteria, lists.group.sources, lists.stack, min(waiting, _BATCH)
     waiting -= taken
-    for number in range(np.uint64(taken)):
-        at = np.uint64(waiting) + number
-        lists.batch[number, 0], lists.batch[number, 1] = stack[at], stack[at + np.uint64(_STACK_CAPACITY)]
-    nodes = job.tree.nodes
-    for number in range(np.uint64(taken)):
-        node, cell = np.int64(lists.batch[number, 0]) * NODE, np.uint32(lists.batch[number, 1])
+    nodes, vectors = job.tree.nodes, np.uint64(0)
+    for at in range(np.uint64(waiting), np.uint64(waiting + taken)):
         for first in range(0, CHILDREN, LANES):
-            x = load(nodes, node + first) - lists.middles[cell, 0]
-            y = load(nodes, node + CHILDREN + first) - lists.middles[cell, 1]
-            z = load(nodes, node + 2 * CHILDREN + first) - lists.middles[cell, 2]
-            mass, radius = load(nodes, node + MASS * CHILDREN + first), load(nodes, node + RADIUS * CHILDREN + first)
-            moment, link = load(nodes, node + MOMENT * CHILDREN + first), load(nodes, node + LINK * CHILDREN + first)
-            gap2 = distance2_to_box(x, y, z, half_sides)
-            in_range = gap2 < (radius + 1) * (radius + 1)
-            # Softening smooths the field of a close node as distance would.
-            r2 = maximum(gap2, criteria.soft_core2)
-            small = both(moment < allowance * r2 * r2, radius * radius < criteria.angle2 * r2)
-            whole, opened = both(small, gap2 < 1), but_not(in_range, small)
-            store_packed(sources, MASS * CAPACITY + listed, mass, whole)
-            listed = _append(sources, listed, x, y, z, whole)
-            leaf = both(opened, mass < LEAF_SIZE + 0.5)
-            branch = but_not(opened, leaf)
-            store_packed(lists.leaves, leaves, link, leaf)
-            store(lists.leaves, _LEAF_CAPACITY + leaves, spread(as_float(cell)))
-            store_packed(lists.leaves, 2 * _LEAF_CAPACITY + leaves, mass, leaf)
-            store_packed(stack, waiting, link, branch)
-            store(stack, _STACK_CAPACITY + waiting, spread(as_float(cell)))
-            leaves, waiting = leaves + count_true(leaf), waiting + count_true(branch)
+            node = np.int64(stack[at]) * NODE + first
+            lists.batch[vectors, 0], lists.batch[vectors, 1] = node, stack[at + np.uint64(_STACK_CAPACITY)]
+            vectors += np.uint64(first == 0 or nodes[np.uint64(node + MASS * CHILDREN)] > 0)
+    for vector in range(vectors):
+        node, cell = lists.batch[vector, 0], np.uint32(lists.batch[vector, 1])
+        x = load(nodes, node) - lists.middles[cell, 0]
+        y = load(nodes, node + CHILDREN) - lists.middles[cell, 1]
+        z = load(nodes, node + 2 * CHILDREN) - lists.middles[cell, 2]
+        mass, radius = load(nodes, node + MASS * CHILDREN), load(nodes, node + RADIUS * CHILDREN)
+        moment, link = load(nodes, node + MOMENT * CHILDREN), load(nodes, node + LINK * CHILDREN)
+        gap2 = distance2_to_box(x, y, z, half_sides)
+        in_range = gap2 < (radius + criteria.reach) * (radius + criteria.reach)
+        # Softening smooths the field of a close node as distance would.
+        r2 = maximum(gap2, criteria.soft_core2)
+        small = both(moment < allowance * r2 * r2, radius * radius < criteria.angle2 * r2)
+        whole, opened = both(small, gap2 < criteria.reach * criteria.reach), but_not(in_range, small)
+        store_packed(sources, MASS * CAPACITY + listed, mass, whole)
+        listed = _append(sources, listed, x, y, z, whole)
+        leaf = both(opened, mass < LEAF_SIZE + 0.5)
+        branch = but_not(opened, leaf)
+        store_packed(lists.leaves, leaves, link, leaf)
+        store(lists.leaves, _LEAF_CAPACITY + leaves, spread(as_float(cell)))
+        store_packed(lists.leaves, 2 * _LEAF_CAPACITY + leaves, mass, leaf)
+        store_packed(stack, waiting, link, branch)
+        store(stack, _STACK_CAPACITY + waiting, spread(as_float(cell)))
+        leaves, waiting = leaves + count_true(leaf), waiting + count_true(branch)
     return listed, leaves, waiting
 
 
 @inlined
-def _open_leaves(rows: Float32Array, lists: _Lists, half_sides: Triple, first_leaf: int, end: int, listed: int) -> int:
-    sources, leaves = lists.group.sources, lists.leaves
+def _open_leaves(job: _Job, lists: _Lists, half_sides: Triple, first_leaf: int, end: int, listed: int) -> int:
+    rows, sources, leaves, reach = job.points.rows, lists.group.sources, lists.leaves, job.criteria.reach
     for leaf in range(np.uint64(first_leaf), np.uint64(end)):
         slot, cell = np.int64(leaves[leaf]), np.uint32(leaves[leaf + np.uint64(_LEAF_CAPACITY)])
         count = np.int32(as_float(leaves[leaf + np.uint64(2 * _LEAF_CAPACITY)]))
@@ -191,24 +193,25 @@ def _open_leaves(rows: Float32Array, lists: _Lists, half_sides: Triple, first_le
             x = load(rows, (0, slot + first)) - middle[0]
             y = load(rows, (1, slot + first)) - middle[1]
             z = load(rows, (2, slot + first)) - middle[2]
-            chosen = both(first_lanes(count - first), distance2_to_box(x, y, z, half_sides) < 1)
+            chosen = both(first_lanes(count - first), distance2_to_box(x, y, z, half_sides) < reach * reach)
             store(sources, MASS * CAPACITY + listed, spread(1))
             listed = _append(sources, listed, x, y, z, chosen)
     return listed
 
 
 @inlined
-def _stack_roots(points: Points, lists: _Lists, cell: tuple[int, int, int], low: Vector, high: Vector) -> np.int64:
+def _stack_roots(job: _Job, lists: _Lists, cell: tuple[int, int, int], low: Vector, high: Vector) -> np.int64:
     """Put the cells within reach of the box from `low` to `high` on the stack, and return their number."""
+    points, reach = job.points, job.criteria.reach
     side, width, waiting = points.bins.per_side, points.width, np.uint64(0)
-    for i in range(-np.int64(lane(low, 0) < 1), 1 + (lane(high, 0) + 1 > width)):
-        for j in range(-np.int64(lane(low, 1) < 1), 1 + (lane(high, 1) + 1 > width)):
+    for i in range(-np.int64(lane(low, 0) < reach), 1 + (lane(high, 0) + reach > width)):
+        for j in range(-np.int64(lane(low, 1) < reach), 1 + (lane(high, 1) + reach > width)):
             pencil = (wrapped(cell[0] + i, side) * side + wrapped(cell[1] + j, side)) * side
             for k in range(3):  # A fixed count costs less than a mispredicted one.
                 root = pencil + wrapped(cell[2] + k - 1, side)
                 lists.stack[waiting], lists.stack[waiting + np.uint64(_STACK_CAPACITY)] = root, waiting
                 store(lists.middles, (waiting, 0), (low + high) * 0.5 - quad(i, j, k - 1, 0) * width)
-                reached = lane(low, 2) < 1 if k == 0 else lane(high, 2) + 1 > width if k == 2 else True
+                reached = lane(low, 2) < reach if k == 0 else lane(high, 2) + reach > width if k == 2 else True
                 waiting += np.uint64(reached & (points.bins.population[np.uint64(root)] > 0))
     return np.int64(waiting)
 
@@ -238,14 +241,16 @@ def _force_on_group(job: _Job, lists: _Lists, cell: tuple[int, int, int], size: 
     half = (high - low) * 0.5
     half_sides = lane(half, 0), lane(half, 1), lane(half, 2)
     allowance = criteria.tolerance * lane(low, 3) / criteria.force_unit
-    waiting, leaves, listed, summed, potential = _stack_roots(job.points, lists, cell, low, high), 0, 0, 0, 0.0
+    waiting, leaves, listed, summed, potential = _stack_roots(job, lists, cell, low, high), 0, 0, 0, 0.0
     while waiting or leaves:
         while waiting and leaves < _MOST_LEAVES and listed < _MOST_SOURCES:
             listed, leaves, waiting = _open_nodes(job, lists, half_sides, allowance, listed, leaves, waiting)
         left = max(leaves - _MOST_LEAVES, 0)
-        listed, leaves = _open_leaves(job.points.rows, lists, half_sides, left, leaves, listed), left
+        listed, leaves = _open_leaves(job, lists, half_sides, left, leaves, listed), left
         if listed >= _MOST_SOURCES or not (waiting or leaves):
-            potential += sum_pairs(lists.group, size, listed, criteria.spline_radius, job.with_potential)
+            potential += sum_pairs(
+                lists.group, size, listed, criteria.spline_radius, criteria.reach, job.with_potential
+            )
             summed, listed = summed + listed, 0
     units = quad(criteria.force_unit, criteria.force_unit, criteria.force_unit, criteria.tide_unit)
     for member in range(np.uint64(size)):
