@@ -96,7 +96,7 @@ def _real(values: Array) -> FloatArray:
 def _arranged(path: Path, arrays: Mapping[str, FloatArray]) -> Table:
     shapes = [value.shape for value in arrays.values()]
     if len(shapes) == 1 and len(shapes[0]) == 2:
-        return Table.of_rows(path, *arrays.values(), ())
+        return Table.of_rows(path, next(iter(arrays.values())), ())
     named = {found.quantity: name for name, found in zip(arrays, roles(list(arrays)), strict=True)}
     columns = {name: value.squeeze() for name, value in arrays.items() if value.squeeze().ndim == 1}
     grids = [name for name, value in arrays.items() if value.squeeze().ndim == 2]
