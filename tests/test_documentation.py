@@ -89,3 +89,10 @@ def test_the_rule_graph_is_that_of_the_workflow(tmp_path, monkeypatch):
     drawing = unescape((REPOSITORY / "docs" / "rule_graph.svg").read_text(encoding="utf-8"))
     edges = runpy.run_path(str(REPOSITORY / "docs" / "rule_graph.py"))["edges"]()
     assert set(re.findall(r"<title>(\w+)->(\w+)</title>", drawing)) == edges
+
+
+def test_the_architecture_names_every_package():
+    page, top = (REPOSITORY / "docs" / "architecture.md").read_text(encoding="utf-8"), REPOSITORY / "workflow"
+    packages = {file.parent.relative_to(top / "halofit_lab").as_posix() for file in top.glob("*/*/**/__init__.py")}
+    assert len(packages) > 20
+    assert packages <= set(re.findall(r"`([\w/]+)`", page))
