@@ -64,9 +64,9 @@ def test_a_dash_is_standard_input_or_output(tmp_path, capsys, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on the address space")
 def test_a_mesh_beyond_a_ulimit_is_refused_in_one_line(data):
-    """A 1024^3 mesh takes 8 GiB."""
+    """A 2048^3 mesh takes 16 GiB, even with only the modes that log bins need."""
     result = subprocess.run(
-        [sys.executable, "-m", "halofit_lab", "measure", data / "snapshots/states/gizmo_pc.hdf5", "--mesh", "1024"],
+        [sys.executable, "-m", "halofit_lab", "measure", data / "snapshots/states/gizmo_pc.hdf5", "--mesh", "2048"],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (3_000_000 * 1024,) * 2),
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # Each of its threads reserves address space.
         capture_output=True,

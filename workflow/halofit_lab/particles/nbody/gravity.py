@@ -90,7 +90,7 @@ class Gravity:
         h = self.spline_radius / self.cutoff
         self._criteria = Criteria(
             spline_radius=np.float32(h),
-            reach=np.float32(1 if early else reach_for(accuracy.negligible_share)),
+            reach=np.float32(1 if early else max(reach_for(accuracy.negligible_share), h)),
             tolerance=np.float32(accuracy.force_tolerance),
             angle2=np.float32(accuracy.opening_angle**2),
             soft_core2=np.float32((_SOFT_CORE * h) ** 2),

@@ -113,7 +113,7 @@ class Simulation:
         clock.a, clock.steps = clock.a_end, clock.steps + 1
         clock.short_range_forces += len(self.particles.records)
         # The energies vary slowly, so they need not be known after each of many short steps.
-        overdue = math.log(clock.a / clock.energies[-1][0]) + timeline.span > self._accuracy.longest_step
+        overdue = math.log(clock.a / clock.energies[-1][0]) + timeline.span > self._accuracy.longest_step / 2
         potential = gravity.accelerate_all(lapse, clock.steps, with_potential=overdue or clock.a == a_stop)
         self._close_long_step(timeline.closing_kicks(tick), potential)
 

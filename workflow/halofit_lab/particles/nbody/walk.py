@@ -58,7 +58,7 @@ class Criteria(NamedTuple):
     """Lengths are in cut-off radii."""
 
     spline_radius: np.float32
-    reach: np.float32  # Sources farther than this from every target are left out. It is 1 or a little less.
+    reach: np.float32  # Sources farther than this from every target are left out. It is from spline_radius to 1.
     tolerance: np.float32  # The largest quadrupole force left out with a node, over the target's acceleration.
     angle2: np.float32  # The square of the opening angle.
     soft_core2: np.float32
