@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from halofit_lab.arrays import IntArray
-from halofit_lab.particles.nbody.records import POSITION, Records, cell_along, position_after
+from halofit_lab.particles.nbody.records import POSITION, Records, cell_along, coordinates, position_after
 from halofit_lab.particles.tasks import run_tasks, slices
 from halofit_lab.particles.vectors.buffers import aligned_zeros
 from halofit_lab.particles.vectors.compiler import inlined, task
@@ -69,9 +69,9 @@ def _drift_and_count(worker: int, tickets: IntArray, records: Records, lapse: np
     for cell in range(len(counts)):
         counts[cell] = 0
     for i in range(*share_of(len(records), worker, len(homes.cursors))):
-        x = records[i, POSITION] = position_after(records, i, 0, lapse)
-        y = records[i, POSITION + 1] = position_after(records, i, 1, lapse)
-        z = records[i, POSITION + 2] = position_after(records, i, 2, lapse)
+        position = position_after(records, i, lapse)
+        store(records, (i, POSITION), position)
+        x, y, z = coordinates(position)
         counts[cell_of(x, y, z, side)] += 1
 
 

@@ -66,7 +66,7 @@ class Gravity:
             [(count, 4), rows, nodes_shape(rows[1], per_side**3)],
             [(count, 4), (2, count, 3)],
         )
-        long = np.zeros((count, 3), np.float32)
+        long = np.zeros((count + 1, 3), np.float32)[:count]
         self.particles = Particles(records, long, short, self._homes.start, np.zeros(per_side**3, np.uint8))
         self._mesh, self._builder, self._walker = (
             MeshForce(mesh, count, team),

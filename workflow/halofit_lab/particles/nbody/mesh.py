@@ -37,6 +37,7 @@ from halofit_lab.particles.vectors.team import Team
 # A particle touches mesh cells up to five past its own. Pencils of cells that are no neighbours must share none.
 LEAST_MESH_CELLS_PER_CELL = 6
 _CACHE_LINE = 16  # Mesh cells.
+_STREAMS = 3
 
 
 class _Job(NamedTuple):
@@ -44,6 +45,7 @@ class _Job(NamedTuple):
     homes: Bins
     shift: tuple[int, int, int]
     mesh: Float32Array
+    cells: Float32Array  # The same, flat.
 
 
 class MeshForce:
@@ -63,7 +65,7 @@ class MeshForce:
         The records are sorted into `homes`, which has an even number of cells per side, or one. The mesh is displaced
         by the fixed-point `shift`. The `first` time, the size of this acceleration stands in for the whole one's.
         """
-        job, team = _Job(records, homes, tuple(shift.tolist()), self._mesh), self._team
+        job, team = _Job(records, homes, tuple(shift.tolist()), self._mesh, self._mesh.reshape(-1)), self._team
         run_tasks(lambda planes: job.mesh[planes].fill(0), slices(len(job.mesh), 16), team.size)
         for colour in range(4):
             team.run(_assign, job, colour)
@@ -109,6 +111,21 @@ def _locate(job: _Job, particle: np.uint64, axis: int) -> tuple[np.int64, np.flo
 
 
 @inlined
+def _four_offsets(index: int, size: int, stride: int) -> tuple[int, int, int, int]:
+    """Of four successive planes or rows, in the flat mesh."""
+    first, period = index * stride, size * stride
+    if index + 3 < size:
+        return first, first + stride, first + 2 * stride, first + 3 * stride
+    return first, _wrap(first + stride, period), _wrap(first + 2 * stride, period), _wrap(first + 3 * stride, period)
+
+
+@inlined
+def _planes_and_rows(mesh: Float32Array, x: int, y: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    size, rows, columns = mesh.shape
+    return _four_offsets(x, size, rows * columns), _four_offsets(y, size, columns)
+
+
+@inlined
 def _prefetch_pencil(job: _Job, pencil: int) -> None:
     """Ask for a pencil's mesh cells. In order, they arrive much faster than on demand."""
     size, side = len(job.mesh), job.homes.per_side
@@ -125,10 +142,22 @@ def _records_of(homes: Bins, pencil: int) -> tuple[np.uint64, np.uint64]:
     return np.uint64(homes.start[pencil * side]), np.uint64(homes.start[(pencil + 1) * side])
 
 
+@inlined
+def _deposit(job: _Job, particle: np.uint64) -> None:
+    (x, tx), (y, ty), (z, tz) = _locate(job, particle, 0), _locate(job, particle, 1), _locate(job, particle, 2)
+    wx, wy, wz = _weights(tx), _weights(ty), _weights(tz)
+    planes, rows = _planes_and_rows(job.mesh, x, y)
+    for i in range(4):
+        row = wz * lane(wx, i)
+        for j in range(4):
+            at = planes[i] + z + rows[j]
+            store(job.cells, at, load_quad(job.cells, at) + row * lane(wy, j))
+
+
 @task
 def _assign(worker: int, tickets: IntArray, job: _Job, colour: int) -> None:
     """Add the pencils of one colour of a chessboard of four. Each has one writer, which adds its particles in order."""
-    mesh, size, side = job.mesh, len(job.mesh), job.homes.per_side
+    side = job.homes.per_side
     along_x, along_y = (side + 1 - colour // 2) // 2, (side + 1 - colour % 2) // 2
     while True:
         number = fetch_and_add(tickets, 1)
@@ -136,29 +165,28 @@ def _assign(worker: int, tickets: IntArray, job: _Job, colour: int) -> None:
             break
         pencil = (number // along_y * 2 + colour // 2) * side + number % along_y * 2 + colour % 2
         _prefetch_pencil(job, pencil)
-        for particle in range(*_records_of(job.homes, pencil)):
-            (x, tx), (y, ty), (z, tz) = _locate(job, particle, 0), _locate(job, particle, 1), _locate(job, particle, 2)
-            wx, wy, wz = _weights(tx), _weights(ty), _weights(tz)
-            for i in range(4):
-                row = wz * lane(wx, i)
-                for j in range(4):
-                    at = _wrap(x + i, size), _wrap(y + j, size), z
-                    store(mesh, at, load_quad(mesh, at) + row * lane(wy, j))
+        # Neighbours in the list share mesh cells, and a load must wait for a store that it overlaps. So take turns.
+        first, end = _records_of(job.homes, pencil)
+        stride = (end - first) // np.uint64(_STREAMS) + np.uint64(1)
+        for start in range(first, first + stride):
+            for particle in range(start, end, stride):
+                _deposit(job, particle)
 
 
 @inlined
 def _field_at(job: _Job, particle: np.uint64) -> Vector:
     """The acceleration and the potential."""
-    mesh, size = job.mesh, len(job.mesh)
+    cells, size = job.cells, len(job.mesh)
     (x, tx), (y, ty), (z, tz) = _locate(job, particle, 0), _locate(job, particle, 1), _locate(job, particle, 2)
     wx, wy, wz, sx, sy = _weights(tx), _weights(ty), _weights(tz), _slopes(tx), _slopes(ty)
+    planes, rows = _planes_and_rows(job.mesh, x, y)
     # Slopes are small differences, so take them from the local level and not from the potential's full depth.
-    level = lane(load_quad(mesh, (x, y, z)), 0)
+    level = lane(load_quad(cells, planes[0] + z + rows[0]), 0)
     value = along_x = along_y = quad(0, 0, 0, 0)
     for i in range(4):
         sheet = sheet_slope = quad(0, 0, 0, 0)
         for j in range(4):
-            row = load_quad(mesh, (_wrap(x + i, size), _wrap(y + j, size), z)) - level
+            row = load_quad(cells, planes[i] + z + rows[j]) - level
             sheet += row * lane(wy, j)
             sheet_slope += row * lane(sy, j)
         value += sheet * lane(wx, i)

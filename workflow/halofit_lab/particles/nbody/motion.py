@@ -7,18 +7,32 @@ from numpy.typing import NDArray
 
 from halofit_lab.arrays import Float32Array, FloatArray, IntArray
 from halofit_lab.particles.nbody.records import (
+    BLOCK,
     LEVEL_BITS,
     MOMENTUM,
     POSITION,
     STEPPING,
     Records,
-    as_float,
+    active_bits,
     as_word,
-    drift,
     level_of,
+    position_after,
 )
 from halofit_lab.particles.vectors.compiler import inlined, task
-from halofit_lab.particles.vectors.simd import fetch_and_add
+from halofit_lab.particles.vectors.simd import (
+    Vector,
+    add_rounded,
+    fetch_and_add,
+    greatest,
+    lane,
+    load_quad,
+    lowest_bit,
+    maximum,
+    prefetch,
+    quad,
+    store,
+    total,
+)
 from halofit_lab.particles.vectors.team import Team
 
 TIDE = 3  # The column of `Particles.short`.
@@ -27,7 +41,7 @@ _CELLS_PER_TASK = 64  # Sums are made per task and then added, so they do not de
 
 class Particles(NamedTuple):
     records: Records
-    long: Float32Array  # (N, 3): the mesh's acceleration.
+    long: Float32Array  # (N, 3): the mesh's acceleration. Rows are loaded as quads, so a word must follow the last.
     short: Float32Array  # (N, 4): the tree's acceleration and tide, for the particles that are active.
     home_start: IntArray  # The first record of each cell, and then the end of the last.
     deepest: NDArray[np.uint8]  # The deepest level in each cell.
@@ -64,35 +78,67 @@ def kick_particles(particles: Particles, kick: Kick, team: Team) -> Tally:
 
 
 @inlined
+def _close_step(particles: Particles, kick: Kick, i: np.uint64) -> tuple[np.float32, np.float32]:
+    """Also gives the mesh's whole kick, and the next level. Returns the short-range acceleration and the criterion."""
+    records, spatial = particles.records, quad(1, 1, 1, 0)
+    short, long = load_quad(particles.short, (i, 0)) * spatial, load_quad(particles.long, (i, 0)) * spatial
+    prefetch(particles.short, (i + np.uint64(2 * BLOCK), 0))
+    prefetch(particles.long, (i + np.uint64(2 * BLOCK), 0))
+    momentum = load_quad(records, (i, MOMENTUM)) + short * kick.closing[np.uint64(level_of(records, i))]
+    if kick.active_level:
+        store(records, (i, POSITION), position_after(records, i, kick.lapse))
+    else:
+        momentum += long * (kick.closing[0] + kick.opening[0])
+    store(records, (i, MOMENTUM), momentum)
+    acceleration, whole = _size_of(short), _size_of(short + long)
+    criterion = acceleration + kick.tidal_length * particles.short[i, TIDE]
+    # The exponent of a float is its logarithm, rounded down.
+    exponent = (int(np.int32(as_word(criterion * (np.float32(1) / kick.level_limit)))) >> 23) - 127
+    level = min(max((exponent + 2) >> 1, kick.active_level), len(kick.opening) - 1)
+    records[i, STEPPING] = np.int64(as_word(whole)) & ~LEVEL_BITS | level
+    return acceleration, criterion
+
+
+@inlined
+def _size_of(vector: Vector) -> np.float32:
+    square = vector * vector
+    return np.sqrt(lane(square, 0) + lane(square, 1) + lane(square, 2))
+
+
+@inlined
+def _open_step(particles: Particles, kick: Kick, i: np.uint64) -> Vector:
+    """Returns the new momentum."""
+    records, spatial, stepping = particles.records, quad(1, 1, 1, 0), particles.records[i, STEPPING]
+    change = load_quad(particles.short, (i, 0)) * kick.opening[np.uint64(level_of(records, i))]
+    momentum = (load_quad(records, (i, MOMENTUM)) + change) * spatial
+    if kick.active_level:
+        store(records, (i, POSITION), add_rounded(load_quad(records, (i, POSITION)), momentum * -kick.lapse))
+    store(records, (i, MOMENTUM), momentum)
+    records[i, STEPPING] = stepping
+    return momentum
+
+
+@inlined
 def _kick_cell(particles: Particles, kick: Kick, cell: int, tally: FloatArray) -> None:
-    records, long, short = particles.records, particles.long, particles.short
-    long_factor = kick.closing[0] + kick.opening[0] if kick.active_level == 0 else np.float32(0)
-    per_limit, most = np.float32(1) / kick.level_limit, len(kick.opening) - 1
+    """Two short loops overlap their particles' work better than one long one."""
+    first, end = np.uint64(particles.home_start[cell]), np.uint64(particles.home_start[cell + 1])
     squared = accelerations = np.float64(0)
-    largest = speed = np.float32(0)
-    deepest = 0
-    for i in range(np.uint64(particles.home_start[cell]), np.uint64(particles.home_start[cell + 1])):
-        old_level = level_of(records, i)
-        if old_level < kick.active_level:
-            continue
-        acceleration = np.sqrt(short[i, 0] * short[i, 0] + short[i, 1] * short[i, 1] + short[i, 2] * short[i, 2])
-        criterion = acceleration + kick.tidal_length * short[i, TIDE]
-        # The exponent of a float is its logarithm, rounded down.
-        exponent = (int(np.int32(as_word(criterion * per_limit))) >> 23) - 127
-        level = min(max((exponent + 2) >> 1, kick.active_level), most)
-        factor = kick.closing[old_level] + kick.opening[np.uint64(level)]
-        whole2 = momentum2 = np.float32(0)
-        for axis in range(3):
-            old = as_float(records[i, MOMENTUM + axis])
-            new = old + (factor * short[i, axis] + long_factor * long[i, axis])
-            records[i, MOMENTUM + axis] = as_word(new)
-            if kick.active_level:
-                records[i, POSITION + axis] += drift(old, kick.lapse) - drift(new, kick.lapse)
-            momentum2, speed = momentum2 + new * new, max(speed, abs(new))
-            whole2 += (short[i, axis] + long[i, axis]) * (short[i, axis] + long[i, axis])
-        records[i, STEPPING] = np.int64(as_word(np.sqrt(whole2))) & ~LEVEL_BITS | level
-        squared, accelerations = squared + momentum2, accelerations + acceleration
-        largest, deepest = max(largest, criterion), max(deepest, level)
+    largest, speeds, deepest = np.float32(0), quad(0, 0, 0, 0), 0
+    for block in range(first, end, np.uint64(BLOCK)):
+        closing = opening = active_bits(particles.records, block, end, kick.active_level)
+        while closing:
+            acceleration, criterion = _close_step(particles, kick, block + lowest_bit(closing))
+            accelerations, largest = accelerations + acceleration, max(largest, criterion)
+            closing &= closing - np.uint64(1)
+        squares = quad(0, 0, 0, 0)
+        while opening:
+            particle = block + lowest_bit(opening)
+            deepest = max(deepest, level_of(particles.records, particle))
+            momentum = _open_step(particles, kick, particle)
+            squares, speeds = squares + momentum * momentum, maximum(speeds, maximum(momentum, momentum * -1))
+            opening &= opening - np.uint64(1)
+        squared += total(squares)
+    speed = greatest(speeds)
     particles.deepest[cell] = deepest
     tally[0], tally[1] = tally[0] + squared, tally[1] + accelerations
     tally[2], tally[3], tally[4] = max(tally[2], largest), max(tally[3], speed), max(tally[4], deepest)

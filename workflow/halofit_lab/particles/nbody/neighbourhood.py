@@ -13,16 +13,19 @@ from numpy.typing import NDArray
 from halofit_lab.arrays import Float32Array, IntArray
 from halofit_lab.particles.nbody.cells import Bins, cell_of, lay_out, new_bins, share_of, wrapped
 from halofit_lab.particles.nbody.records import (
+    BLOCK,
     POSITION,
     STEPS_PER_BOX,
     Records,
+    active_bits,
     cell_along,
+    coordinates,
     fraction_along,
     level_of,
     position_after,
 )
 from halofit_lab.particles.vectors.compiler import inlined, task
-from halofit_lab.particles.vectors.simd import MOST_LANES
+from halofit_lab.particles.vectors.simd import MOST_LANES, lowest_bit, prefetch, store
 from halofit_lab.particles.vectors.team import Team
 
 PARTICLE = 3  # The row of `Points.rows` that holds particle numbers, as the bits of int32.
@@ -38,9 +41,10 @@ class Points(NamedTuple):
 
 
 class _Marks(NamedTuple):
-    """An entry counts as marked if it is at least `stamp`, so nothing need be cleared between substeps."""
+    """An entry counts as marked if it is `stamp`, so nothing need be cleared between substeps."""
 
-    grid: NDArray[np.uint8]  # (size, size, size). It is `stamp` + 1 where all around is marked already.
+    grid: NDArray[np.uint8]  # (size, size, size).
+    centres: NDArray[np.uint8]  # The same, marked where all around is marked already.
     homes: NDArray[np.uint8]
     stamp: int
     home_reach: int  # In fixed point: the marks' reach, plus the farthest that any particle is from home.
@@ -58,7 +62,8 @@ class Neighbourhood:
         width = np.float32(1 / (side * cutoff))
         self.points = Points(new_bins(side, team.size), width, rows, rows[PARTICLE].view(np.int32))
         size = int(_MARKS_PER_CUTOFF / cutoff)
-        self._marks = _Marks(np.zeros((size, size, size), np.uint8), np.zeros(side**3, np.uint8), 0, 0)
+        grid, centres = np.zeros((2, size, size, size), np.uint8)
+        self._marks = _Marks(grid, centres, np.zeros(side**3, np.uint8), 0, 0)
 
     def gather_all(self, records: Records) -> None:
         """Make every particle an active point. They must just have been sorted."""
@@ -76,11 +81,11 @@ class Neighbourhood:
         step. `found` is scratch space of four words per particle.
         """
         marks, team = self._marks, self._team
-        if marks.stamp >= 254:
-            marks.grid[:] = marks.homes[:] = 0
+        if marks.stamp == 255:
+            marks.grid[:] = marks.centres[:] = marks.homes[:] = 0
         reach = (_MARKS_PER_CUTOFF + 1) / len(marks.grid) * STEPS_PER_BOX + 1.001 * speed * float(lapse)
         self._marks = marks = marks._replace(
-            stamp=marks.stamp % 254 + 2, home_reach=math.ceil(min(reach, STEPS_PER_BOX / 2))
+            stamp=marks.stamp % 255 + 1, home_reach=math.ceil(min(reach, STEPS_PER_BOX / 2))
         )
         team.run(_mark, records, self._homes, deepest, level, lapse, marks)
         ends = team.run(_find, records, self._homes, level, lapse, marks, found, self.points.bins)
@@ -104,20 +109,37 @@ def _place_all(worker: int, tickets: IntArray, records: Records, homes: Bins, po
 
 @inlined
 def _mark_around(marks: _Marks, x: int, y: int, z: int) -> None:
-    """Threads may overwrite each other's `stamp` + 1, which only makes them mark the same place again."""
-    grid, size = marks.grid, len(marks.grid)
-    for i in range(x - _MARKS_PER_CUTOFF, x + _MARKS_PER_CUTOFF + 1):
-        for j in range(y - _MARKS_PER_CUTOFF, y + _MARKS_PER_CUTOFF + 1):
-            line = grid[np.uint64(wrapped(i, size)), np.uint64(wrapped(j, size))]
-            for k in range(2 * _MARKS_PER_CUTOFF + 1):
-                at = np.uint64(wrapped(z + k - _MARKS_PER_CUTOFF, size))
-                line[at] = max(line[at], np.uint8(marks.stamp))
-    grid[x, y, z] = marks.stamp + 1
+    grid, size, stamp = marks.grid, len(marks.grid), np.uint8(marks.stamp)
+    inside = _MARKS_PER_CUTOFF <= z < size - _MARKS_PER_CUTOFF
+    for i in range(-_MARKS_PER_CUTOFF, _MARKS_PER_CUTOFF + 1):
+        for j in range(-_MARKS_PER_CUTOFF, _MARKS_PER_CUTOFF + 1):
+            line = grid[np.uint64(wrapped(x + i, size)), np.uint64(wrapped(y + j, size))]
+            if inside:  # Then the stores merge.
+                for k in range(2 * _MARKS_PER_CUTOFF + 1):
+                    line[np.uint64(z - _MARKS_PER_CUTOFF) + np.uint64(k)] = stamp
+            else:
+                for k in range(-_MARKS_PER_CUTOFF, _MARKS_PER_CUTOFF + 1):
+                    line[np.uint64(wrapped(z + k, size))] = stamp
 
 
 @inlined
 def _homes_around(position: np.uint32, reach: int, side: int) -> tuple[np.int64, np.int64]:
     return (np.int64(position) - reach) * side >> 32, ((np.int64(position) + reach) * side >> 32) + 1
+
+
+@inlined
+def _mark_near(marks: _Marks, x: np.uint32, y: np.uint32, z: np.uint32, side: int) -> None:
+    """Mark the space within reach of a particle, and the homes that could have sent others there."""
+    size = len(marks.grid)
+    i, j, k = cell_along(x, size), cell_along(y, size), cell_along(z, size)
+    if marks.centres[np.uint64(i), np.uint64(j), np.uint64(k)] != marks.stamp:
+        marks.centres[np.uint64(i), np.uint64(j), np.uint64(k)] = marks.stamp
+        _mark_around(marks, i, j, k)
+        for a in range(*_homes_around(x, marks.home_reach, side)):
+            for b in range(*_homes_around(y, marks.home_reach, side)):
+                for c in range(*_homes_around(z, marks.home_reach, side)):
+                    home = (wrapped(a, side) * side + wrapped(b, side)) * side + wrapped(c, side)
+                    marks.homes[np.uint64(home)] = marks.stamp
 
 
 @task
@@ -131,25 +153,17 @@ def _mark(
     lapse: np.float32,
     marks: _Marks,
 ) -> None:
-    size, side = len(marks.grid), homes.per_side
     begin, end = share_of(len(records), worker, len(homes.cursors))
     for cell in range(len(deepest)):
         if deepest[cell] < level:
             continue
-        for i in range(max(np.uint64(homes.start[cell]), begin), min(np.uint64(homes.start[cell + 1]), end)):
-            if level_of(records, i) < level:
-                continue
-            x = position_after(records, i, 0, lapse)
-            y = position_after(records, i, 1, lapse)
-            z = position_after(records, i, 2, lapse)
-            at = cell_along(x, size), cell_along(y, size), cell_along(z, size)
-            if marks.grid[np.uint64(at[0]), np.uint64(at[1]), np.uint64(at[2])] <= marks.stamp:
-                _mark_around(marks, at[0], at[1], at[2])
-                for a in range(*_homes_around(x, marks.home_reach, side)):
-                    for b in range(*_homes_around(y, marks.home_reach, side)):
-                        for c in range(*_homes_around(z, marks.home_reach, side)):
-                            home = (wrapped(a, side) * side + wrapped(b, side)) * side + wrapped(c, side)
-                            marks.homes[np.uint64(home)] = marks.stamp
+        first, last = max(np.uint64(homes.start[cell]), begin), min(np.uint64(homes.start[cell + 1]), end)
+        for block in range(first, last, np.uint64(BLOCK)):
+            bits = active_bits(records, block, last, level)
+            while bits:
+                x, y, z = coordinates(position_after(records, block + lowest_bit(bits), lapse))
+                _mark_near(marks, x, y, z, homes.per_side)
+                bits &= bits - np.uint64(1)
 
 
 @task
@@ -171,18 +185,19 @@ def _find(
     begin, end = share_of(len(records), worker, len(bins.cursors))
     listed = begin
     for cell in range(len(marks.homes)):
-        if marks.homes[cell] < marks.stamp:
+        if marks.homes[cell] != marks.stamp:
             continue
         counted = listed
         for i in range(max(np.uint64(homes.start[cell]), begin), min(np.uint64(homes.start[cell + 1]), end)):
-            x = found[listed, POSITION] = position_after(records, i, 0, lapse)
-            y = found[listed, POSITION + 1] = position_after(records, i, 1, lapse)
-            z = found[listed, POSITION + 2] = position_after(records, i, 2, lapse)
+            prefetch(records, (i + np.uint64(2 * BLOCK), 0))
+            position = position_after(records, i, lapse)
+            store(found, (listed, POSITION), position)
+            x, y, z = coordinates(position)
             found[listed, PARTICLE] = np.int64(i) + ACTIVE * (level_of(records, i) >= level)
             mark = marks.grid[
                 np.uint64(cell_along(x, size)), np.uint64(cell_along(y, size)), np.uint64(cell_along(z, size))
             ]
-            listed += np.uint64(mark >= marks.stamp)
+            listed += np.uint64(mark == marks.stamp)
         for row in range(counted, listed):
             counts[cell_of(found[row, POSITION], found[row, POSITION + 1], found[row, POSITION + 2], side)] += 1
     return begin, listed

@@ -1,12 +1,17 @@
-"""The innermost loop: the short-range force of one list of sources on one group of targets."""
+"""The innermost loop: the short-range force of one list of sources on one group of targets.
+
+Each quad of a vector holds one target, and its lanes hold four sources. That keeps the loops long and the lanes full,
+whether a group has two targets or thirty.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from halofit_lab.arrays import Float32Array, IntArray
+from halofit_lab.arrays import Float32Array
 from halofit_lab.particles.nbody.cells import share_of
 from halofit_lab.particles.nbody.force_law import cloud_force, cloud_potential, spline_force, spline_potential
+from halofit_lab.particles.nbody.records import as_word
 from halofit_lab.particles.nbody.tree import FAR_AWAY, MASS
 from halofit_lab.particles.vectors.compiler import inlined, kernel
 from halofit_lab.particles.vectors.simd import (
@@ -14,27 +19,33 @@ from halofit_lab.particles.vectors.simd import (
     ROUGH_ROOTS,
     Vector,
     absolute,
+    but_not,
     count_true,
-    four_totals,
+    first_lanes,
     lane,
     load,
     load_quad,
+    load_repeated,
     maximum,
     minimum,
+    quad_totals,
+    quad_xs,
+    quad_ys,
+    quad_zs,
     rough_inverse_sqrt,
     spread,
     store,
+    store_packed,
     total,
+    where,
 )
 
 _Sums = tuple[Vector, Vector, Vector, Vector]
-_Range = tuple[np.uint64, np.uint64]
+_Targets = tuple[Vector, Vector, Vector]
 Triple = tuple[np.float32, np.float32, np.float32]
 
-
-CAPACITY = 2352  # Of a list of sources, which is flat: a row of each of x, y, z and MASS. Rows start apart in the page.
-_END = -1  # Of a list of vectors. The compiler would unroll a counted loop, and then run out of registers.
-_CLUSTER_SIZE = 11  # The most targets that share a choice among the list's vectors.
+CAPACITY = 3376  # Of a list of sources, which is flat: a row of each of x, y, z and MASS. Rows start apart in the page.
+_CLUSTER_FOURS = 3  # So many fours of targets share a choice among the sources.
 _NEWTON = 1.5 if ROUGH_ROOTS else 1.0
 
 
@@ -44,8 +55,8 @@ class Group(NamedTuple):
     targets: Float32Array  # (GROUP_SIZE, 4).
     sums: Float32Array  # By target: acceleration and tide so far.
     sources: Float32Array
-    near: IntArray  # Scratch: where the list's vectors start, for those that need softening.
-    far: IntArray  # And for the others.
+    near: Float32Array  # Scratch: a list of the sources that need softening.
+    far: Float32Array  # And of the others.
 
 
 @inlined
@@ -57,12 +68,18 @@ def distance2_to_box(x: Vector, y: Vector, z: Vector, half_sides: Triple) -> Vec
 
 
 @inlined
-def _separation(sources: Float32Array, at: int, target: Triple) -> tuple[Vector, Vector, Vector, Vector]:
+def _separation(sources: Float32Array, at: np.uint64, targets: _Targets) -> tuple[Vector, Vector, Vector, Vector]:
     """Its components and its square. The square stops at the cut-off, where the force and the potential vanish."""
-    dx = load(sources, at) - target[0]
-    dy = load(sources, CAPACITY + at) - target[1]
-    dz = load(sources, 2 * CAPACITY + at) - target[2]
+    dx = load_repeated(sources, at) - targets[0]
+    dy = load_repeated(sources, at + np.uint64(CAPACITY)) - targets[1]
+    dz = load_repeated(sources, at + np.uint64(2 * CAPACITY)) - targets[2]
     return dx, dy, dz, minimum(dx * dx + 1e-20 + dy * dy + dz * dz, 1)
+
+
+@inlined
+def _holds(sources: Float32Array, at: np.uint64) -> bool:
+    """A mass of zero ends a list. The compiler would unroll a counted loop, and then run out of registers."""
+    return as_word(sources[at + np.uint64(MASS * CAPACITY)]) != 0
 
 
 @inlined
@@ -76,14 +93,11 @@ def _distance_and_inverse(r2: Vector) -> tuple[Vector, Vector]:
 
 
 @inlined
-def _force_of(
-    sources: Float32Array, vectors: IntArray, target: Triple, h: np.float32, softened: bool, sums: _Sums
-) -> _Sums:
+def _force_of(sources: Float32Array, targets: _Targets, h: np.float32, softened: bool, sums: _Sums) -> _Sums:
     """Add to the lanes' sums of acceleration and tide, which are in units of _NEWTON."""
-    (x, y, z, tide), vector = sums, np.uint64(0)
-    while vectors[vector] != _END:
-        at, vector = np.int64(vectors[vector]), vector + np.uint64(1)
-        dx, dy, dz, r2 = _separation(sources, at, target)
+    (x, y, z, tide), at = sums, np.uint64(0)
+    while _holds(sources, at):
+        dx, dy, dz, r2 = _separation(sources, at, targets)
         if softened:
             r, inverse = _distance_and_inverse(r2)
             force = spline_force(r, r2, inverse * inverse * inverse, h) * (1 / _NEWTON)
@@ -92,57 +106,63 @@ def _force_of(
             square = inverse * inverse
             # Newton's step for the cube is 3/2 (5/3 - r^2 square).
             force = square * inverse * (5 / 3 - r2 * square) if ROUGH_ROOTS else square * inverse
-        force = (force - cloud_force(r2, 1 / _NEWTON)) * load(sources, MASS * CAPACITY + at)
-        x, y, z, tide = x + force * dx, y + force * dy, z + force * dz, tide + force
+        force = (force - cloud_force(r2, 1 / _NEWTON)) * load_repeated(sources, at + np.uint64(MASS * CAPACITY))
+        x, y, z, tide, at = x + force * dx, y + force * dy, z + force * dz, tide + force, at + np.uint64(4)
     return x, y, z, tide
 
 
 @inlined
-def _add_forces(group: Group, members: _Range, h: np.float32) -> None:
-    targets, zero = group.targets, spread(0)
-    for member in range(*members):
-        target = targets[member, 0], targets[member, 1], targets[member, 2]
-        near = _force_of(group.sources, group.near, target, h, True, (zero, zero, zero, zero))
-        x, y, z, tide = _force_of(group.sources, group.far, target, h, False, near)
-        store(group.sums, (member, 0), load_quad(group.sums, (member, 0)) + four_totals(x, y, z, tide) * _NEWTON)
+def _potential_of(sources: Float32Array, targets: _Targets, h: np.float32, softened: bool) -> Vector:
+    lanes, at, inverse_h = spread(0), np.uint64(0), np.float32(1) / h
+    while _holds(sources, at):
+        r2 = _separation(sources, at, targets)[3]
+        r, potential = _distance_and_inverse(r2)
+        if softened:
+            potential = spline_potential(r * inverse_h, potential, inverse_h)
+        lanes += (potential - cloud_potential(r2)) * load_repeated(sources, at + np.uint64(MASS * CAPACITY))
+        at += np.uint64(4)
+    return lanes
 
 
 @inlined
-def _sum_potential(group: Group, members: _Range, vectors: IntArray, h: np.float32, softened: bool) -> float:
-    sources, targets, summed, vector = group.sources, group.targets, 0.0, np.uint64(0)
-    while vectors[vector] != _END:
-        at, vector, lanes = np.int64(vectors[vector]), vector + np.uint64(1), spread(0)
-        for member in range(*members):
-            r2 = _separation(sources, at, (targets[member, 0], targets[member, 1], targets[member, 2]))[3]
-            r, potential = _distance_and_inverse(r2)
-            if softened:
-                inverse_h = np.float32(1) / h
-                potential = spline_potential(r * inverse_h, potential, inverse_h)
-            lanes += potential - cloud_potential(r2)
-        summed += total(lanes * load(sources, MASS * CAPACITY + at))
-    return summed
+def _targets_from(group: Group, member: int) -> _Targets:
+    quads = load(group.targets, (member, 0))
+    return quad_xs(quads), quad_ys(quads), quad_zs(quads)
 
 
 @inlined
-def _choose_vectors(group: Group, members: _Range, listed: int, h: np.float32, reach: np.float32) -> None:
-    """List the vectors that are within `h` of the box around these targets, and the others that are within reach."""
-    low = high = load_quad(group.targets, (members[0], 0))
-    for member in range(*members):
-        low, high = (
-            minimum(low, load_quad(group.targets, (member, 0))),
-            maximum(high, load_quad(group.targets, (member, 0))),
-        )
+def _choose_sources(group: Group, first: int, end: int, listed: int, h: np.float32, reach: np.float32) -> None:
+    """List the sources that are within `h` of the box around these targets, and the others that are within reach."""
+    low = high = load_quad(group.targets, (first, 0))
+    for member in range(first, end):
+        target = load_quad(group.targets, (member, 0))
+        low, high = minimum(low, target), maximum(high, target)
     middle, half = (low + high) * 0.5, (high - low) * 0.5
-    sources, near, far = group.sources, np.uint64(0), np.uint64(0)
+    sources, near, far, half_sides = group.sources, 0, 0, (lane(half, 0), lane(half, 1), lane(half, 2))
     for at in range(0, listed, LANES):
-        x = load(sources, at) - lane(middle, 0)
-        y = load(sources, CAPACITY + at) - lane(middle, 1)
-        z = load(sources, 2 * CAPACITY + at) - lane(middle, 2)
-        gap2 = distance2_to_box(x, y, z, (lane(half, 0), lane(half, 1), lane(half, 2)))
-        is_near, in_reach = np.uint64(count_true(gap2 < h * h) > 0), np.uint64(count_true(gap2 < reach * reach) > 0)
-        group.near[near] = group.far[far] = at
-        near, far = near + is_near, far + in_reach - is_near
-    group.near[near] = group.far[far] = _END
+        rows = (
+            load(sources, at),
+            load(sources, CAPACITY + at),
+            load(sources, 2 * CAPACITY + at),
+            load(sources, MASS * CAPACITY + at),
+        )
+        gap2 = distance2_to_box(
+            rows[0] - lane(middle, 0), rows[1] - lane(middle, 1), rows[2] - lane(middle, 2), half_sides
+        )
+        is_near = gap2 < h * h
+        is_far = but_not(gap2 < reach * reach, is_near)
+        for row in range(4):
+            store_packed(group.near, row * CAPACITY + near, rows[row], is_near)
+            store_packed(group.far, row * CAPACITY + far, rows[row], is_far)
+        near, far = near + count_true(is_near), far + count_true(is_far)
+    _end_list(group.near, near)
+    _end_list(group.far, far)
+
+
+@inlined
+def _end_list(sources: Float32Array, listed: int) -> None:
+    for row in range(4):
+        store(sources, row * CAPACITY + listed, spread(0 if row else FAR_AWAY))
 
 
 @kernel
@@ -151,14 +171,20 @@ def sum_pairs(group: Group, size: int, listed: int, h: np.float32, reach: np.flo
 
     Returns their potential summed over the targets, or 0.
     """
-    for row in range(4):
-        store(group.sources, row * CAPACITY + listed, spread(0 if row else FAR_AWAY))
-    clusters, potential = (size + _CLUSTER_SIZE - 1) // _CLUSTER_SIZE, 0.0
+    _end_list(group.sources, listed)
+    fours, potential, zero = (size + 3) // 4, 0.0, spread(0)
+    clusters = (fours + _CLUSTER_FOURS - 1) // _CLUSTER_FOURS
     for cluster in range(clusters):
-        members = share_of(size, cluster, clusters)
-        _choose_vectors(group, members, listed, h, reach)
-        _add_forces(group, members, h)
-        if with_potential:
-            potential += _sum_potential(group, members, group.near, h, True)
-            potential += _sum_potential(group, members, group.far, h, False)
+        share = share_of(fours, cluster, clusters)
+        first, end = 4 * int(np.int64(share[0])), min(4 * int(np.int64(share[1])), size)
+        _choose_sources(group, first, end, listed, h, reach)
+        for member in range(first, end, LANES // 4):
+            targets = _targets_from(group, member)
+            near = _force_of(group.near, targets, h, True, (zero, zero, zero, zero))
+            x, y, z, tide = _force_of(group.far, targets, h, False, near)
+            store(group.sums, (member, 0), load(group.sums, (member, 0)) + quad_totals(x, y, z, tide) * _NEWTON)
+        for member in range(first, end if with_potential else first, LANES // 4):
+            targets = _targets_from(group, member)
+            lanes = _potential_of(group.near, targets, h, True) + _potential_of(group.far, targets, h, False)
+            potential += total(where(first_lanes(4 * (end - member)), lanes, 0))
     return potential

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halofit_lab.particles.vectors.compiler import inlined
+from halofit_lab.particles.vectors.simd import Vector, add_rounded, lane, load_quad, prefetch, quad
 
 Records = NDArray[np.uint32]  # (N, WORDS)
 
@@ -19,6 +20,7 @@ MOMENTUM = 4  # Three floats: a^2 dx/dt, in box units with H0 = 1.
 STEPPING = 7  # The size of the last acceleration, as a float whose four lowest bits give the time-step level instead.
 LEVEL_BITS = 15
 STEPS_PER_BOX = 2.0**32
+BLOCK = 64
 
 
 def new_records(count: int) -> Records:
@@ -57,19 +59,34 @@ def as_word(value: np.float32) -> np.uint32:
 
 
 @inlined
-def drift(momentum: np.float32, lapse: np.float32) -> np.int64:
-    return np.int64(np.rint(momentum * lapse))
+def position_after(records: Records, particle: np.uint64, lapse: np.float32) -> Vector:
+    """A record's first four words, `lapse` (from `in_fixed_steps`) after the start of the long step."""
+    steps = load_quad(records, (particle, MOMENTUM)) * quad(lapse, lapse, lapse, 0)
+    return add_rounded(load_quad(records, (particle, POSITION)), steps)
 
 
 @inlined
-def position_after(records: Records, particle: np.uint64, axis: int, lapse: np.float32) -> np.uint32:
-    """One coordinate, `lapse` (from `in_fixed_steps`) after the start of the long step."""
-    return np.uint32(records[particle, POSITION + axis] + drift(as_float(records[particle, MOMENTUM + axis]), lapse))
+def coordinates(position: Vector) -> tuple[np.uint32, np.uint32, np.uint32]:
+    return as_word(lane(position, 0)), as_word(lane(position, 1)), as_word(lane(position, 2))
 
 
 @inlined
 def level_of(records: Records, particle: np.uint64) -> np.int64:
     return np.int64(records[particle, STEPPING]) & LEVEL_BITS
+
+
+@inlined
+def active_bits(records: Records, first: np.uint64, end: np.uint64, level: int) -> np.uint64:
+    """A bit for each of up to BLOCK particles from `first`, set if it is at `level` or deeper.
+
+    Going through the bits costs less than a branch on each particle, which the processor cannot predict.
+    """
+    bits, particle = np.uint64(0), min(end, first + np.uint64(BLOCK))
+    while particle > first:  # In this order the compiler makes no gathers, which are slower.
+        particle -= np.uint64(1)
+        prefetch(records, (particle + np.uint64(2 * BLOCK), 0))
+        bits += bits + np.uint64(level_of(records, particle) >= level)
+    return bits
 
 
 @inlined

@@ -33,7 +33,8 @@ from halofit_lab.particles.vectors.simd import (
 )
 from halofit_lab.particles.vectors.team import Team
 
-CHILDREN = LEAF_SIZE = MOST_LANES  # The same on every processor, so that they all sum the same forces.
+CHILDREN = MOST_LANES  # The same on every processor, so that they all sum the same forces.
+LEAF_SIZE = 2 * MOST_LANES
 GROUP_SIZE = 32  # The most particles that share one walk.
 FAR_AWAY = 1e4  # Where unused lanes are put.
 
@@ -62,7 +63,7 @@ class _Scratch(NamedTuple):
 
 
 def nodes_shape(slots: int, cells: int) -> tuple[int]:
-    """Room for the most that there can be. About a seventh is used, and pages that are never written take no memory."""
+    """Room for the most that there can be. A small part is used, and pages that are never written take no memory."""
     # A node has more than LEAF_SIZE particles, and either all its children or only leaves.
     return (NODE * (cells + slots // LEAF_SIZE + slots // (CHILDREN - 1)),)
 

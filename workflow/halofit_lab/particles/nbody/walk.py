@@ -37,6 +37,7 @@ from halofit_lab.particles.vectors.simd import (
     load_quad,
     maximum,
     minimum,
+    prefetch,
     quad,
     spread,
     store,
@@ -51,6 +52,7 @@ _LEAF_CAPACITY = _MOST_LEAVES + (_BATCH + 1) * CHILDREN
 assert _MOST_SOURCES + _BATCH * CHILDREN + (_MOST_LEAVES + 1) * LEAF_SIZE <= CAPACITY
 _STACK_CAPACITY = 2**17 + 48
 _TASKS_PER_WORKER = 256
+_MOST_AHEAD = 512  # Points of one cell that are prefetched.
 _POTENTIAL_STEPS = 1024  # Potentials are added as whole numbers of such parts, so their order does not matter.
 
 
@@ -102,8 +104,8 @@ class Walker:
                     targets=aligned_zeros((GROUP_SIZE, 4)),
                     sums=aligned_zeros((GROUP_SIZE, 4)),
                     sources=aligned_zeros((4 * CAPACITY,)),
-                    near=aligned_zeros((CAPACITY,), np.int32),
-                    far=aligned_zeros((CAPACITY,), np.int32),
+                    near=aligned_zeros((4 * CAPACITY,)),
+                    far=aligned_zeros((4 * CAPACITY,)),
                 ),
                 members=aligned_zeros((GROUP_SIZE + MOST_LANES,), np.int32),
                 middles=aligned_zeros((27, 4)),
@@ -227,8 +229,12 @@ def _gather_group(job: _Job, lists: _Lists, size: int) -> tuple[Vector, Vector]:
         point = quad(rows[0, slot], rows[1, slot], rows[2, slot], acceleration)
         store(targets, (member, 0), point)
         low, high = minimum(low, point), maximum(high, point)
-    for member in range(size):
-        store(targets, (member, 0), load_quad(targets, (member, 0)) - (low + high) * 0.5)
+    for member in range((size + 3) // 4 * 4):  # The last four are filled up with targets of no interest.
+        store(
+            targets,
+            (member, 0),
+            load_quad(targets, (member, 0)) - (low + high) * 0.5 if member < size else quad(0, 0, 0, 0),
+        )
         store(lists.group.sums, (member, 0), quad(0, 0, 0, -job.criteria.own_tide))
     return low, high
 
@@ -259,6 +265,29 @@ def _force_on_group(job: _Job, lists: _Lists, cell: tuple[int, int, int], size: 
     return summed, potential
 
 
+@inlined
+def _prefetch_particle(job: _Job, slot: np.uint64) -> None:
+    """A spare slot holds junk, but a prefetch of any address is harmless."""
+    particle = max(job.points.particle[slot] - ACTIVE, 0)
+    prefetch(job.records, (particle, STEPPING))
+    prefetch(job.field, (particle, 0))
+
+
+@inlined
+def _prefetch_cells_ahead(job: _Job, cell: int) -> None:
+    """Ask for the roots and first points of the three cells that the next cell's walks will be the first to need."""
+    bins, side = job.points.bins, job.points.bins.per_side
+    for plane in range(-1, 2):
+        ahead = np.uint64(wrapped(cell + plane * side * side + side + 2, len(bins.population)))
+        if ahead >= len(bins.population) or not bins.population[ahead]:
+            continue
+        for row in range(0, NODE, CHILDREN):
+            prefetch(job.tree.nodes, np.int64(ahead) * NODE + row)
+        for slot in range(bins.start[ahead], bins.start[ahead] + min(bins.population[ahead], _MOST_AHEAD), MOST_LANES):
+            for axis in range(3):
+                prefetch(job.points.rows, (axis, slot))
+
+
 @task
 def _take_tasks(tickets: IntArray, job: _Job, lists: _Lists) -> tuple[int, int, int]:
     """A task is the groups that start in a range of slots, so that threads share even one dense cell."""
@@ -275,11 +304,14 @@ def _take_tasks(tickets: IntArray, job: _Job, lists: _Lists) -> tuple[int, int, 
             first = bins.start[current]
             if first >= begin + span:
                 break
+            if first >= begin and bins.population[current]:
+                _prefetch_cells_ahead(job, current)
             while first < min(bins.start[current] + bins.population[current], begin + span):
                 following, size = first + job.tree.group_size[np.uint64(first)], 0
                 for slot in range(np.uint64(first if first >= begin else following), np.uint64(following)):
                     lists.members[np.uint64(size)] = slot
                     size += job.points.particle[slot] >= ACTIVE
+                    _prefetch_particle(job, min(slot + np.uint64(GROUP_SIZE), np.uint64(slots)))
                 if size:
                     place = current // side**2, current // side % side, current % side
                     listed, found = _force_on_group(job, lists, place, size)

@@ -172,6 +172,21 @@ def fetch_and_add(e: _Emitter) -> Any:
     return e.builder.atomic_rmw("add", data, e.scalar(1, types.int64), "monotonic")
 
 
+@_operation(1, types.uint64)
+def lowest_bit(e: _Emitter) -> Any:
+    """The place of the lowest bit that is set."""
+    bits = e.scalar(0, types.uint64)
+    return e.call("llvm.cttz.i64", bits.type, bits, _BIT(1))
+
+
+@_operation(2, _QUAD)
+def add_rounded(e: _Emitter) -> Any:
+    """add_rounded(words, steps) adds a quad of floats, rounded, to a quad that holds the bits of uint32. Sums wrap."""
+    builder, (words, steps), integers = e.builder, e.values, ir.VectorType(_INT, 4)
+    whole = builder.fptosi(e.call("llvm.rint.v4f32", steps.type, steps), ir.VectorType(ir.IntType(64), 4))
+    return builder.bitcast(builder.add(builder.bitcast(words, integers), builder.trunc(whole, integers)), words.type)
+
+
 def _choose(relation: str) -> Any:
     def emit(e: _Emitter) -> Any:
         a, b = e.vector(0), e.vector(1)
@@ -201,9 +216,22 @@ def quad(e: _Emitter) -> Any:
     return vector
 
 
-@_operation(4, _QUAD)
-def four_totals(e: _Emitter) -> Any:
-    """The sums of four vectors, with their additions shared."""
+@_operation(2, _WIDE)
+def load_repeated(e: _Emitter) -> Any:
+    """load_repeated(array, index) loads a quad into every quad of a vector."""
+    four = e.load(e.address(), 4)
+    return e.shuffle(four, four, [0, 1, 2, 3] * (LANES // 4))
+
+
+def _spread_in_quads(position: int) -> Any:
+    return _operation(1)(lambda e: e.shuffle(e.values[0], e.values[0], [i // 4 * 4 + position for i in range(LANES)]))
+
+
+# Each fills every quad of a vector with one of that quad's own lanes.
+quad_xs, quad_ys, quad_zs = map(_spread_in_quads, range(3))
+
+
+def _sum_quads(e: _Emitter) -> Any:
     lanes = e.types[0].lanes
 
     def fold(first: Any, second: Any, width: int) -> Any:
@@ -212,7 +240,16 @@ def four_totals(e: _Emitter) -> Any:
         picks = [start + offset + i for start in starts for offset in (0, lanes) for i in range(width)]
         return e.builder.fadd(e.shuffle(first, second, picks), e.shuffle(first, second, [i + width for i in picks]))
 
-    sums = fold(fold(e.values[0], e.values[1], 1), fold(e.values[2], e.values[3], 1), 2)
+    return fold(fold(e.values[0], e.values[1], 1), fold(e.values[2], e.values[3], 1), 2)
+
+
+quad_totals = _operation(4)(_sum_quads)  # Each quad of the result holds the sums of that quad in the four vectors.
+
+
+@_operation(4, _QUAD)
+def four_totals(e: _Emitter) -> Any:
+    """The sums of four vectors, with their additions shared."""
+    sums = _sum_quads(e)
     while (half := sums.type.count // 2) >= 4:
         sums = e.builder.fadd(e.shuffle(sums, sums, range(half)), e.shuffle(sums, sums, range(half, 2 * half)))
     return sums
