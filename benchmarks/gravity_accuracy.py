@@ -16,8 +16,8 @@ from halofit_lab.io.snapshots.state import read_snapshot
 from halofit_lab.io.snapshots.writing import write_snapshot
 from halofit_lab.particles.nbody.accuracy import LEVELS
 from halofit_lab.particles.nbody.energy import energy_error
-from halofit_lab.particles.nbody.force_law import SPLINE_RADIUS_PER_SOFTENING
 from halofit_lab.particles.nbody.simulation import Clock, Simulation, records_from
+from halofit_lab.particles.softening import SPLINE_RADIUS_PER_SOFTENING
 from halofit_lab.particles.vectors.team import Team
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))

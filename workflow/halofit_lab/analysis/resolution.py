@@ -3,6 +3,7 @@
 import math
 
 from halofit_lab.arrays import BoolArray, FloatArray
+from halofit_lab.particles.softening import SPLINE_RADIUS_PER_SOFTENING
 
 MAX_CORRECTION = 0.1  # As a fraction of the raw power. This bounds the harm if the noise term is wrong.
 FLUID_LIMIT = 0.5  # In particle Nyquist wavenumbers. Below it, a load's linear modes grow nearly as a fluid's do.
@@ -22,5 +23,5 @@ def is_resolved(
     A glass is quiet well past the fluid limit, but its modes grow too slowly there until they have clustered.
     """
     grown = (k_over_k_nyquist <= FLUID_LIMIT) | (raw >= CLUSTERED * shot)
-    unsoftened = math.pi * k_over_k_nyquist * 2.34 * softening <= MAX_K_SOFTENING
+    unsoftened = math.pi * k_over_k_nyquist * SPLINE_RADIUS_PER_SOFTENING * softening <= MAX_K_SOFTENING
     return correction_is_small(raw, noise) & grown & unsoftened

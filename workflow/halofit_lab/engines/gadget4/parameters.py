@@ -8,8 +8,9 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.errors import InputError
 from halofit_lab.io.snapshots.constants import KM_IN_CM, MASS_UNIT_IN_G, MPC_IN_CM
 from halofit_lab.io.snapshots.state import StateFile
+from halofit_lab.particles.softening import SPLINE_RADIUS_PER_SOFTENING
 
-_PLUMMER_PER_F = 2.34 / 2.8  # The force is Newtonian beyond 2.34 f spacings, which is 2.8 of GADGET's softenings.
+_PLUMMER_PER_F = SPLINE_RADIUS_PER_SOFTENING / 2.8  # GADGET's force is Newtonian beyond 2.8 of its softenings.
 
 
 class Tolerances(NamedTuple):

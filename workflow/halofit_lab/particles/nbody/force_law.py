@@ -12,8 +12,6 @@ from halofit_lab.arrays import FloatArray
 from halofit_lab.particles.vectors.compiler import inlined
 from halofit_lab.particles.vectors.simd import Vector, where
 
-SPLINE_RADIUS_PER_SOFTENING = 2.34  # The force is Newtonian beyond so many softening lengths (Smith et al. eq. 22).
-
 # The cloud's density is (1 - r^2)^3. With a sharper edge, its transform rings where a lattice has its harmonics.
 _SHAPE = np.array([1.0, -3.0, 3.0, -1.0])
 _ORDERS = 2 * np.arange(len(_SHAPE))

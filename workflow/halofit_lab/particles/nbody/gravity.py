@@ -16,7 +16,6 @@ from halofit_lab.particles.nbody.force_law import (
     CLOUD_MEAN_SQUARE_RADIUS,
     SPLINE_CENTRAL_POTENTIAL,
     SPLINE_MEAN_SQUARE_RADIUS,
-    SPLINE_RADIUS_PER_SOFTENING,
     central_force,
     reach_for,
 )
@@ -30,6 +29,7 @@ from halofit_lab.particles.nbody.records import (
 )
 from halofit_lab.particles.nbody.tree import TreeBuilder, nodes_shape
 from halofit_lab.particles.nbody.walk import Criteria, Walker, Work
+from halofit_lab.particles.softening import SPLINE_RADIUS_PER_SOFTENING
 from halofit_lab.particles.vectors.buffers import overlay
 from halofit_lab.particles.vectors.team import Team
 
