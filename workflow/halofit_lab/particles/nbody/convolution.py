@@ -14,13 +14,12 @@ from halofit_lab.particles.vectors.compiler import inlined, kernel, task
 from halofit_lab.particles.vectors.simd import (
     LANES,
     MOST_LANES,
-    fetch_and_add,
     load,
     load_quad,
     store,
     transpose_tile,
 )
-from halofit_lab.particles.vectors.team import Team
+from halofit_lab.particles.vectors.team import Team, next_task
 
 SIZES = sorted(2 * MOST_LANES * 2**twos * 3**threes for twos in range(8) for threes in range(3))
 
@@ -129,8 +128,8 @@ def _convolve(
 ) -> None:
     size, spare, strip, factors = len(mesh), scratch.planes[worker], scratch.strips[worker], scratch.factors[worker]
     while True:
-        index = fetch_and_add(tickets, 1)
-        if index >= (size // 2 + 1 if phase == 1 else size):
+        index = next_task(worker, tickets, size // 2 + 1 if phase == 1 else size)
+        if index < 0:
             break
         if phase == 1:
             _tabulate(response, index, factors)

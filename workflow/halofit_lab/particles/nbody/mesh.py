@@ -24,7 +24,6 @@ from halofit_lab.particles.tasks import run_tasks, slices
 from halofit_lab.particles.vectors.compiler import inlined, task
 from halofit_lab.particles.vectors.simd import (
     Vector,
-    fetch_and_add,
     four_totals,
     lane,
     load_quad,
@@ -32,7 +31,7 @@ from halofit_lab.particles.vectors.simd import (
     quad,
     store,
 )
-from halofit_lab.particles.vectors.team import Team
+from halofit_lab.particles.vectors.team import Team, next_task
 
 # A particle touches mesh cells up to five past its own. Pencils of cells that are no neighbours must share none.
 LEAST_MESH_CELLS_PER_CELL = 6
@@ -160,8 +159,8 @@ def _assign(worker: int, tickets: IntArray, job: _Job, colour: int) -> None:
     side = job.homes.per_side
     along_x, along_y = (side + 1 - colour // 2) // 2, (side + 1 - colour % 2) // 2
     while True:
-        number = fetch_and_add(tickets, 1)
-        if number >= along_x * along_y:
+        number = next_task(worker, tickets, along_x * along_y)
+        if number < 0:
             break
         pencil = (number // along_y * 2 + colour // 2) * side + number % along_y * 2 + colour % 2
         _prefetch_pencil(job, pencil)
@@ -201,8 +200,8 @@ def _interpolate(
     worker: int, tickets: IntArray, job: _Job, first: bool, field: Float32Array, potentials: FloatArray
 ) -> None:
     while True:
-        pencil = fetch_and_add(tickets, 1)
-        if pencil >= len(potentials):
+        pencil = next_task(worker, tickets, len(potentials))
+        if pencil < 0:
             break
         _prefetch_pencil(job, pencil)
         potential = 0.0

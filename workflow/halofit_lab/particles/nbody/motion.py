@@ -22,7 +22,6 @@ from halofit_lab.particles.vectors.compiler import inlined, task
 from halofit_lab.particles.vectors.simd import (
     Vector,
     add_rounded,
-    fetch_and_add,
     greatest,
     lane,
     load_quad,
@@ -33,7 +32,7 @@ from halofit_lab.particles.vectors.simd import (
     store,
     total,
 )
-from halofit_lab.particles.vectors.team import Team
+from halofit_lab.particles.vectors.team import Team, next_task
 
 TIDE = 3  # The column of `Particles.short`.
 _CELLS_PER_TASK = 64  # Sums are made per task and then added, so they do not depend on the threads.
@@ -147,8 +146,8 @@ def _kick_cell(particles: Particles, kick: Kick, cell: int, tally: FloatArray) -
 @task
 def _kick(worker: int, tickets: IntArray, particles: Particles, kick: Kick, tallies: FloatArray) -> None:
     while True:
-        number = fetch_and_add(tickets, 1)
-        if number >= len(tallies):
+        number = next_task(worker, tickets, len(tallies))
+        if number < 0:
             break
         for cell in range(number * _CELLS_PER_TASK, min((number + 1) * _CELLS_PER_TASK, len(particles.deepest))):
             if particles.deepest[cell] >= kick.active_level:

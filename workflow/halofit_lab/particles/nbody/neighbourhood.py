@@ -26,7 +26,7 @@ from halofit_lab.particles.nbody.records import (
 )
 from halofit_lab.particles.vectors.compiler import inlined, task
 from halofit_lab.particles.vectors.simd import MOST_LANES, lowest_bit, prefetch, store
-from halofit_lab.particles.vectors.team import Team
+from halofit_lab.particles.vectors.team import Team, next_task
 
 PARTICLE = 3  # The row of `Points.rows` that holds particle numbers, as the bits of int32.
 ACTIVE = 2**30  # Added to the number of an active particle.
@@ -153,17 +153,37 @@ def _mark(
     lapse: np.float32,
     marks: _Marks,
 ) -> None:
-    begin, end = share_of(len(records), worker, len(homes.cursors))
-    for cell in range(len(deepest)):
-        if deepest[cell] < level:
-            continue
-        first, last = max(np.uint64(homes.start[cell]), begin), min(np.uint64(homes.start[cell + 1]), end)
-        for block in range(first, last, np.uint64(BLOCK)):
-            bits = active_bits(records, block, last, level)
-            while bits:
-                x, y, z = coordinates(position_after(records, block + lowest_bit(bits), lapse))
-                _mark_near(marks, x, y, z, homes.per_side)
-                bits &= bits - np.uint64(1)
+    while True:
+        pencil = next_task(worker, tickets, homes.per_side**2)
+        if pencil < 0:
+            break
+        for cell in range(pencil * homes.per_side, (pencil + 1) * homes.per_side):
+            first, end = np.uint64(homes.start[cell]), np.uint64(homes.start[cell + (deepest[cell] >= level)])
+            for block in range(first, end, np.uint64(BLOCK)):
+                bits = active_bits(records, block, end, level)
+                while bits:
+                    x, y, z = coordinates(position_after(records, block + lowest_bit(bits), lapse))
+                    _mark_near(marks, x, y, z, homes.per_side)
+                    bits &= bits - np.uint64(1)
+
+
+@inlined
+def _marked_in(homes: Bins, marks: _Marks, cell: int) -> int:
+    """From the starts, which a checkpoint holds, unlike the populations."""
+    return (homes.start[cell + 1] - homes.start[cell]) * (marks.homes[cell] == marks.stamp)
+
+
+@inlined
+def _share_of_marked(homes: Bins, marks: _Marks, worker: int) -> tuple[int, int]:
+    """A range of home cells, chosen so that each worker has about as many particles in marked ones."""
+    whole = before = first = end = 0
+    for cell in range(len(marks.homes)):
+        whole += _marked_in(homes, marks, cell)
+    least, most = share_of(whole, worker, len(homes.cursors))
+    for cell in range(len(marks.homes)):
+        first, end = first + int(before < np.int64(least)), end + int(before < np.int64(most))
+        before += _marked_in(homes, marks, cell)
+    return first, end
 
 
 @task
@@ -182,13 +202,13 @@ def _find(
     counts, size, side = bins.cursors[worker], len(marks.grid), bins.per_side
     for cell in range(len(counts)):
         counts[cell] = 0
-    begin, end = share_of(len(records), worker, len(bins.cursors))
-    listed = begin
-    for cell in range(len(marks.homes)):
+    first, end = _share_of_marked(homes, marks, worker)
+    listed = begin = np.uint64(homes.start[first])
+    for cell in range(first, end):
         if marks.homes[cell] != marks.stamp:
             continue
         counted = listed
-        for i in range(max(np.uint64(homes.start[cell]), begin), min(np.uint64(homes.start[cell + 1]), end)):
+        for i in range(np.uint64(homes.start[cell]), np.uint64(homes.start[cell + 1])):
             prefetch(records, (i + np.uint64(2 * BLOCK), 0))
             position = position_after(records, i, lapse)
             store(found, (listed, POSITION), position)

@@ -31,7 +31,7 @@ from halofit_lab.particles.vectors.simd import (
     total,
     where,
 )
-from halofit_lab.particles.vectors.team import Team
+from halofit_lab.particles.vectors.team import Team, next_task
 
 CHILDREN = MOST_LANES  # The same on every processor, so that they all sum the same forces.
 LEAF_SIZE = 2 * MOST_LANES
@@ -240,8 +240,8 @@ def _build_cell(points: Points, tree: Tree, scratch: _Scratch, worker: int, cell
 def _build_cells(worker: int, tickets: IntArray, points: Points, tree: Tree, scratch: _Scratch) -> None:
     population = points.bins.population
     while True:
-        first = fetch_and_add(tickets, _CELLS_PER_TASK)
-        if first >= len(population):
+        first = next_task(worker, tickets, -(-len(population) // _CELLS_PER_TASK)) * _CELLS_PER_TASK
+        if first < 0:
             break
         for cell in range(first, min(first + _CELLS_PER_TASK, len(population))):
             if population[cell]:

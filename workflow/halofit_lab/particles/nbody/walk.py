@@ -30,7 +30,6 @@ from halofit_lab.particles.vectors.simd import (
     both,
     but_not,
     count_true,
-    fetch_and_add,
     first_lanes,
     lane,
     load,
@@ -43,7 +42,7 @@ from halofit_lab.particles.vectors.simd import (
     store,
     store_packed,
 )
-from halofit_lab.particles.vectors.team import Team
+from halofit_lab.particles.vectors.team import Team, next_task
 
 _MOST_LEAVES = 64  # A longer list is summed in pieces, which stay in the first-level cache.
 _BATCH = 12  # Nodes come off the stack so many at a time, so that the processor can work on them together.
@@ -130,7 +129,7 @@ class Walker:
         job = _Job(points, tree, records, criteria, with_potential, field)
 
         def walk_tree(worker: int, tickets: IntArray) -> tuple[int, int, int]:
-            return _take_tasks(tickets, job, self._lists[worker])
+            return _take_tasks(worker, tickets, job, self._lists[worker])
 
         shares = self._team.run(walk_tree)
         targets, pairs, potential = map(sum, zip(*shares, strict=True))
@@ -289,15 +288,16 @@ def _prefetch_cells_ahead(job: _Job, cell: int) -> None:
 
 
 @task
-def _take_tasks(tickets: IntArray, job: _Job, lists: _Lists) -> tuple[int, int, int]:
+def _take_tasks(worker: int, tickets: IntArray, job: _Job, lists: _Lists) -> tuple[int, int, int]:
     """A task is the groups that start in a range of slots, so that threads share even one dense cell."""
     bins, side = job.points.bins, job.points.bins.per_side
     slots, targets, pairs, potential, cell = bins.start[-1], 0, 0, 0, 0
     span = slots // (_TASKS_PER_WORKER * len(bins.cursors)) + GROUP_SIZE
     while True:
-        begin = fetch_and_add(tickets, span)
-        if begin >= slots:
+        begin = next_task(worker, tickets, -(-slots // span)) * span
+        if begin < 0:
             break
+        cell = 0 if bins.start[cell] > begin else cell
         while bins.start[cell + 1] <= begin:
             cell += 1
         for current in range(cell, len(bins.population)):

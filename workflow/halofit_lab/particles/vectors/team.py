@@ -8,7 +8,10 @@ from typing import TypeVar
 import numba
 import numpy as np
 
+from halofit_lab.arrays import IntArray
 from halofit_lab.particles.vectors.buffers import aligned_zeros
+from halofit_lab.particles.vectors.compiler import inlined
+from halofit_lab.particles.vectors.simd import fetch_and_add
 
 _Result = TypeVar("_Result")
 
@@ -20,14 +23,14 @@ class Team:
         cores = vars(numba.config)["NUMBA_NUM_THREADS"]
         self.size: int = min(threads or cores, cores)
         self._helpers = ThreadPoolExecutor(max(self.size - 1, 1))
-        self._tickets = aligned_zeros((16,), np.int64)
+        self._tickets = aligned_zeros((self.size, 16), np.int64)  # Each counter has cache lines to itself.
 
     def run(self, work: Callable[..., _Result], *arguments: object) -> list[_Result]:
         """Call `work(worker, tickets, *arguments)` on every thread, and return the results by worker.
 
-        The calls divide the work by their numbers, or take turns by `fetch_and_add(tickets, 1)`, from 0.
+        The calls divide the work by their numbers, or ask `next_task` for it.
         """
-        self._tickets[0] = 0
+        self._tickets[:, 0] = 0
         calls = [partial(work, worker, self._tickets, *arguments) for worker in range(self.size)]
         others = [self._helpers.submit(call) for call in calls[1:]]
         try:
@@ -39,3 +42,21 @@ class Team:
         except BaseException:
             wait([other for other in others if not other.cancel()])
             raise
+
+
+@inlined
+def next_task(worker: int, tickets: IntArray, count: int) -> int:
+    """One of `count` tasks that no worker has taken, or -1.
+
+    A worker goes through its own run of tasks before it helps with the others'. So it keeps to one part of the box
+    from kernel to kernel, and finds that part in its own cache.
+    """
+    workers = len(tickets)
+    for turn in range(workers):
+        owner = worker + turn - workers * (worker + turn >= workers)
+        first, end = owner * count // workers, (owner + 1) * count // workers
+        if first + tickets[owner, 0] < end:
+            task = first + fetch_and_add(tickets[owner], 1)
+            if task < end:
+                return task
+    return -1
