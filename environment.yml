@@ -2,7 +2,6 @@
 name: halofit-lab
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11,<3.14
@@ -19,6 +18,8 @@ dependencies:
   - pygments>=2.18
   - pyyaml>=6
   - scipy>=1.14
-  - snakemake>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2.6,<3
   - tqdm>=4.66
+  - pip
+  - pip:  # conda-forge has no Snakemake.
+      - snakemake>=9.27,<10
+      - snakemake-executor-plugin-slurm>=2.6,<3

@@ -24,9 +24,9 @@ def read_yaml(name):
 
 
 def test_the_conda_environment_lists_the_same_requirements():
-    python, *others = read_yaml("environment.yml")["dependencies"]
+    python, *from_conda, _, from_pip = read_yaml("environment.yml")["dependencies"]
     assert python.startswith("python" + PROJECT["requires-python"])
-    assert others == PROJECT["dependencies"]
+    assert sorted(from_conda + from_pip["pip"]) == sorted(PROJECT["dependencies"])
 
 
 def test_the_lock_pins_every_requirement_and_theirs():
