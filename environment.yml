@@ -2,7 +2,6 @@
 name: halofit-lab
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11,<3.14
   - h5py>=3.11

@@ -45,7 +45,7 @@ def _role(name: str, *, loosely: bool) -> Role:
     bare = bare_name(re.sub(r"(?i)\b(log10|log|ln) (?=\()", r"\1", name))
     log = None
     if match := _LOGARITHM.fullmatch(bare):
-        log, bare = _BASES[match[1]], match[2] or match[3]
+        log, bare = _BASES[match[1]], match[2] or match[3] or ""
     letters = re.sub(r"[\W_]", "", re.sub(r"\(.*", "", bare).replace("²", "2"))
     if loosely:
         letters = "p" if _MONOPOLE.fullmatch(letters) else _JOINED_UNIT.sub("", letters)
