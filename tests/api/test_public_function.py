@@ -167,7 +167,7 @@ def test_wild_spectra_give_positive_power_or_an_input_error():
 
 
 def test_the_public_names():
-    assert halofit_lab.__all__ == ["HalofitWarning", "InputError", "halofit"]
+    assert halofit_lab.__all__ == ["HalofitWarning", "InputError", "halofit", "power_spectrum"]
     assert not hasattr(halofit_lab, "predict")
 
 

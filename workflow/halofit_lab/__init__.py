@@ -5,14 +5,17 @@ from importlib import import_module
 from halofit_lab.errors import HalofitWarning, InputError
 
 __version__ = "0.1.0"
-__all__ = ["HalofitWarning", "InputError", "halofit"]
+__all__ = ["HalofitWarning", "InputError", "halofit", "power_spectrum"]
+_HOMES = {"halofit": "halofit_lab.api.prediction", "power_spectrum": "halofit_lab.api.particle_power"}
 
 
 def __getattr__(name: str) -> object:
     # Loaded on first use, so that importing any other part of the package does not pay for it.
-    if name != "halofit":
+    if name == "plugins":
+        return import_module("halofit_lab.plugins")
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    globals()[name] = import_module("halofit_lab.api.prediction").halofit
+    globals()[name] = getattr(import_module(_HOMES[name]), name)
     return globals()[name]
 
 

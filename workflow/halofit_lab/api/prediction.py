@@ -13,15 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from halofit_lab.arrays import FloatArray
+from halofit_lab.api.batches import Request, nonlinear_rows, place
+from halofit_lab.arrays import FloatArray, Floats
 from halofit_lab.cosmology.background import Cosmology
-from halofit_lab.cosmology.spectra import Tabulated
 from halofit_lab.errors import HalofitWarning, InputError
 from halofit_lab.io.coefficients import read_calibration
 from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.catalogue import MODEL_CHOICES, PUBLISHED, SHIPPED
 from halofit_lab.models.table_checks import growth_doubts
-from halofit_lab.models.tabulated_halofit import predict
 
 # How astropy, unyt and people write our two units, without spaces, brackets, signs of power and astropy's "little".
 _SPELLINGS = {"h/Mpc": {"h/Mpc", "hMpc-1"}, "(Mpc/h)^3": {"Mpc/h3", "Mpc3/h3", "Mpc3h-3", "h-3Mpc3"}}
@@ -36,6 +35,10 @@ def halofit(
     omega_m: float,
     omega_lambda: float | None = None,
     z: ArrayLike = 0.0,
+    w0: float = -1.0,
+    wa: float = 0.0,
+    omega_nu: float = 0.0,
+    extrapolate: bool = False,
 ) -> FloatArray:
     """The nonlinear matter power spectrum at `k`, in (Mpc/h)^3 and shaped like `p_linear`.
 
@@ -46,6 +49,9 @@ def halofit(
         k beyond the data of its fit.
     omega_m, omega_lambda: today's densities; flat by default.
     z: the redshift that `p_linear` is already at, or one per row. It sets Omega(z), and rescales nothing.
+    w0, wa: the equation of state of dark energy is w0 + wa (1 - a).
+    omega_nu: today's density in massive neutrinos, which is part of omega_m. The spectra are those of all matter.
+    extrapolate: continue a table that is too short as CDM spectra continue, so that every redshift gets an answer.
 
     Raises InputError for unusable input, such as a table that is too short. Warns with HalofitWarning outside the
     model's calibration, for doubtful input, and for a spectrum with no nonlinear scale, which comes back linear.
@@ -62,24 +68,16 @@ def halofit(
     if z.ndim > 1 or z.size != len(rows):
         raise InputError(f"z has shape {z.shape}, but p_linear has {len(rows)} row(s). Give one z per row.")
 
+    cosmology = checked_cosmology(z, omega_m=omega_m, omega_lambda=omega_lambda, w0=w0, wa=wa, omega_nu=omega_nu)
     # A table must reach far beyond k_sigma, so nearly every call of a shipped model would warn.
-    check_k = model not in SHIPPED
-    order = k.argsort(kind="stable") if np.count_nonzero(k[1:] < k[:-1]) else slice(None)
-    result, doubts = np.empty(rows.shape), unit_doubts.copy()
-    for index, redshift in enumerate(z.ravel().tolist()):
-        cosmology = checked_cosmology(redshift, omega_m=omega_m, omega_lambda=omega_lambda)
-        where = f"p_linear[{index}] (z = {redshift:g}): " if p_linear.ndim == 2 else ""
-        try:
-            spectrum = Tabulated(k[order], rows[index, order])
-            prediction = predict(spectrum, cosmology, redshift, calibration, check_k=check_k)
-        except InputError as error:
-            raise InputError(" ".join([f"{where}{error}", *unit_doubts])) from None
-        result[index, order] = prediction.power
-        doubts += [where + doubt for doubt in prediction.warnings]
-    if len(rows) > 1:
-        doubts += growth_doubts(z, k, rows)
-    for doubt in doubts:
-        warnings.warn(doubt, HalofitWarning, stacklevel=2)
+    request = Request(cosmology, calibration, check_k=model not in SHIPPED, extrapolate=bool(extrapolate))
+    try:
+        result, doubts = nonlinear_rows(k, rows, z.ravel(), request, name_rows=p_linear.ndim == 2)
+    except InputError as error:
+        raise InputError(" ".join([str(error), *unit_doubts])) from None
+    texts = [place(doubt, z.ravel()) + doubt.text if p_linear.ndim == 2 else doubt.text for doubt in doubts]
+    for text in [*unit_doubts, *texts, *(growth_doubts(z, k, rows) if len(rows) > 1 else [])]:
+        warnings.warn(text, HalofitWarning, stacklevel=2)
     return result.reshape(p_linear.shape)
 
 
@@ -108,15 +106,29 @@ def _load_file(path: Path, _identity: tuple[int, ...]) -> Calibration:
     return read_calibration(path)
 
 
-def checked_cosmology(z: float, *, omega_m: float, omega_lambda: float | None) -> Cosmology:
-    """The universe with a user's values for today, provided that it has the redshift `z`."""
+def checked_cosmology(
+    z: Floats, *, omega_m: float, omega_lambda: float | None, w0: float = -1.0, wa: float = 0.0, omega_nu: float = 0.0
+) -> Cosmology:
+    """The universe with a user's values for today, provided that it has every redshift in `z`."""
     omega_m = _number("omega_m", omega_m, 0, 10)
     omega_lambda = 1 - omega_m if omega_lambda is None else _number("omega_lambda", omega_lambda, -10, 10)
-    cosmology = Cosmology(omega_m, omega_lambda)
-    with suppress(ZeroDivisionError):
-        if 0 < cosmology.densities_at(1 / (1 + _number("z", z, -1, 1e6)))[0] < math.inf:
+    w0, wa = _number("w0", w0, -10, 10), _number("wa", wa, -10, 10)
+    if not 0 <= (omega_nu := _number("omega_nu", omega_nu, -math.inf, math.inf)) < omega_m:
+        raise InputError(f"omega_nu is {omega_nu:g}. It is part of omega_m, so it must be from 0 to below {omega_m:g}.")
+    cosmology = Cosmology(omega_m, omega_lambda, w0, wa, omega_nu)
+    if np.size(z) > 8:  # The loop is quicker for a few, and names the first that is wrong.
+        with np.errstate(all="ignore"):
+            matter = cosmology.densities_at(1 / (1 + np.asarray(z)))[0]
+        if np.all((z > -1) & (z < 1e6) & (matter > 0) & (matter < math.inf)):
             return cosmology
-    raise InputError(f"a universe with omega_m = {omega_m:g} and omega_lambda = {omega_lambda:g} never has z = {z:g}.")
+    for redshift in np.ravel(z).tolist():
+        with suppress(ArithmeticError):
+            if 0 < cosmology.densities_at(1 / (1 + _number("z", redshift, -1, 1e6)))[0] < math.inf:
+                continue
+        raise InputError(
+            f"a universe with omega_m = {omega_m:g} and omega_lambda = {omega_lambda:g} never has z = {redshift:g}."
+        )
+    return cosmology
 
 
 def _number(name: str, value: float, low: float, high: float) -> float:

@@ -1,5 +1,6 @@
 """Turn a linear matter power spectrum into a nonlinear one with halofit."""
 
+import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,7 +34,9 @@ def main(argv: Sequence[str]) -> int:
         args.table, columns=args.columns, log=args.log, delta2=args.delta2, k_unit=args.k_unit, h=args.h, z=args.z
     )
     spectrum, z = table.spectrum, table.z
-    cosmology = checked_cosmology(z, omega_m=args.omega_m, omega_lambda=args.omega_lambda)
+    beyond_lcdm = {"w0": args.w0, "wa": args.wa, "omega_nu": args.omega_nu}
+    cosmology = checked_cosmology(z, omega_m=args.omega_m, omega_lambda=args.omega_lambda, **beyond_lcdm)
+    model.require_terms_for(cosmology)
     wanted = np.array(args.k) if args.k else None
     if wanted is not None:
         require_within("--k", wanted, K_LIMITS)
@@ -42,29 +45,32 @@ def main(argv: Sequence[str]) -> int:
     suspicions = [*table.warnings, *table.z_warnings, *shape_warnings(spectrum)]
     suspicions += amplitude_warnings(spectrum, z, cosmology)
     try:
-        prediction = predict(spectrum, cosmology, z, model, wanted)
+        prediction = predict(spectrum, cosmology, z, model, wanted, extrapolate=args.extrapolate)
     except InputError as error:
         raise InputError(" ".join([f"{args.table}: {error}", *suspicions])) from None
     k, p_linear, power, scale, doubts = prediction
-    warnings = [*suspicions, *cosmology_conflicts(table.header, cosmology), *doubts]
+    is_nonlinear = not math.isnan(scale.k_sigma)
+    warnings = [*suspicions, *cosmology_conflicts(table.header, cosmology), *(doubt.text for doubt in doubts)]
     extrapolated = (k < spectrum.k[0] * (1 - _EDGE_TOLERANCE)) | (k > spectrum.k[-1] * (1 + _EDGE_TOLERANCE))
-    if extrapolated.any():
+    if extrapolated.any() and not args.extrapolate:
         warnings.append(
             f"{extrapolated.sum()} of the k asked for lie outside the table ({spectrum.k[0]:.4g} to "
             f"{spectrum.k[-1]:.4g} h/Mpc). Their linear power is a power law, and they are marked as extrapolated."
         )
 
     amplitude = sigma_8(spectrum)
-    found = {name: f"{value:.6g}" for name, value in scale._asdict().items()} if scale else {}
+    found = {name: f"{value:.6g}" for name, value in scale._asdict().items()} if is_nonlinear else {}
     metadata = {
         "software": f"halofit-lab {__version__}",
         "units": "k in h/Mpc; P in (Mpc/h)^3",
         "model": model.name,
         "omega_m": args.omega_m,
         "omega_lambda": f"{1 - args.omega_m:.12g}" if args.omega_lambda is None else args.omega_lambda,
+        **cosmology.beyond_lcdm(),
+        **({"continued": "as cold dark matter"} if args.extrapolate else {}),
         "z": z,
         "sigma_8": f"{amplitude:.6g}",
-        "result": "nonlinear" if scale else "linear (no nonlinear scale)",
+        "result": "nonlinear" if is_nonlinear else "linear (no nonlinear scale)",
         **found,
     }
     columns = {"k": k, "p_linear": p_linear, "p_nonlinear": power, "extrapolated": extrapolated}
@@ -73,7 +79,7 @@ def main(argv: Sequence[str]) -> int:
         write_csv(args.out, columns, metadata)
 
     notes = [f"read {table.reading}", f"z = {z:g} ({table.z_origin}), sigma_8 = {amplitude:.4g}"]
-    if scale:
+    if is_nonlinear:
         notes.append(f"k_sigma = {scale.k_sigma:.4g} h/Mpc, n_eff = {scale.n_eff:.3f}, C = {scale.curvature:.3f}")
     print(*notes, *(f"warning: {warning}" for warning in warnings), sep="\n", file=sys.stderr)
     return 0
@@ -89,7 +95,11 @@ def _parser() -> Parser:
         help="linear spectrum: CAMB, CLASS or CosmoSIS output, or k and P as text, .npy or .npz; - for standard input",
     )
     add("--omega-m", type=positive_float, required=True, metavar="OM0", help="today's matter density")
-    add("--omega-lambda", type=finite_float, metavar="OL0", help="today's vacuum density (default: flat)")
+    add("--omega-lambda", type=finite_float, metavar="OL0", help="today's density of dark energy (default: flat)")
+    add("--w0", type=finite_float, default=-1.0, help="dark energy has w = w0 + wa (1 - a) (default: -1)")
+    add("--wa", type=finite_float, default=0.0, help="(default: 0)")
+    add("--omega-nu", type=finite_float, default=0.0, metavar="ON0", help="the part of OM0 in massive neutrinos")
+    add("--extrapolate", action="store_true", help="continue a table that is too short, as CDM spectra continue")
     add("--z", type=finite_float, help="the redshift that the table is already at (default: from its header, else 0)")
     add("--model", metavar="M", help="required. " + MODEL_CHOICES.replace("%", "%%"))
     add("--k", type=positive_float, nargs="+", help="output wavenumbers, always in h/Mpc (default: the table's)")

@@ -1,5 +1,6 @@
 """The figure of `halofit-lab predict --plot`."""
 
+import math
 from typing import TYPE_CHECKING
 
 from halofit_lab.arrays import BoolArray
@@ -21,12 +22,13 @@ def draw_prediction(figure: "Figure", prediction: Prediction, extrapolated: Bool
     extrapolated = extrapolated[order]
     marker = "." if len(k) < _FEW_POINTS else None
     top.loglog(k, p_linear, "--", color=GREY, marker=marker, label="linear")
-    label = "halofit" if prediction.scale else "no nonlinear scale: still linear"
+    is_nonlinear = not math.isnan(prediction.scale.k_sigma)
+    label = "halofit" if is_nonlinear else "no nonlinear scale: still linear"
     for axes, values in ((top, power), (bottom, power / p_linear)):
         axes.loglog(k, values, color=BLUE, marker=marker, label=label)
         if extrapolated.any():
             axes.plot(k[extrapolated], values[extrapolated], "x", color=VERMILION, label="extrapolated")
-        if prediction.scale:
+        if is_nonlinear:
             axes.axvline(prediction.scale.k_sigma, color=GREY, ls=":", label=r"$k_\sigma$")
     top.set_title(title.encode(errors="replace").decode(), parse_math=False)
     top.set_ylabel(r"$P(k)$ [$h^{-3}\,\mathrm{Mpc}^3$]")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from halofit_lab.arrays import FloatArray
+from halofit_lab.arrays import FloatArray, Floats
 
 # The outer slopes are taken over at least this span of x, so that rounding in the last row cannot tilt them.
 _TAIL_SPAN = 0.1
@@ -16,10 +16,7 @@ class LocalCubic:
     """
 
     def __init__(self, x: FloatArray, y: FloatArray) -> None:
-        first = min(int(x.searchsorted(x[0] + _TAIL_SPAN)), len(x) - 1)
-        last = max(int(x.searchsorted(x[-1] - _TAIL_SPAN)) - 1, 0)
-        self.low_slope = float((y[first] - y[0]) / (x[first] - x[0]))
-        self.high_slope = float((y[-1] - y[last]) / (x[-1] - x[last]))
+        self.low_slope, self.high_slope = end_slopes(x, y)
 
         # One column per piece, the two straight ends included: its origin, then its Taylor coefficients there.
         self._x = x
@@ -43,3 +40,10 @@ class LocalCubic:
         origin, value, slope, quadratic, cubic = self._pieces.take(self._x.searchsorted(x, side="right"), axis=1)
         offset = x - origin
         return value + offset * (slope + offset * (quadratic + offset * cubic))
+
+
+def end_slopes(x: FloatArray, y: FloatArray) -> tuple[Floats, Floats]:
+    """Of the two straight ends. If y has columns, there is a slope for each."""
+    first = min(int(x.searchsorted(x[0] + _TAIL_SPAN)), len(x) - 1)
+    last = max(int(x.searchsorted(x[-1] - _TAIL_SPAN)) - 1, 0)
+    return (y[first] - y[0]) / (x[first] - x[0]), (y[-1] - y[last]) / (x[-1] - x[last])

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from halofit_lab.arrays import FloatArray
+from halofit_lab.arrays import FloatArray, Floats
 from halofit_lab.cosmology.interpolation import LocalCubic
 from halofit_lab.cosmology.variance import top_hat_variance
 from halofit_lab.errors import InputError
@@ -133,7 +133,7 @@ class Tabulated(LinearSpectrum):
         return float(self.k[0]), float(self.k[-1])
 
     @property
-    def end_slopes(self) -> tuple[float, float]:
+    def end_slopes(self) -> tuple[Floats, Floats]:
         """dln P / dln k below the first row and above the last."""
         return self._ln_delta2.low_slope - 3, self._ln_delta2.high_slope - 3
 

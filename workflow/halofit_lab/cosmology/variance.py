@@ -38,10 +38,10 @@ def sigma(spectrum: Spectrum, radius: ArrayLike) -> FloatArray:
     return np.sqrt(top_hat_variance(spectrum.delta2, radius))
 
 
-def quick_sigma_8(spectrum: Spectrum) -> float:
+def quick_sigma_8(spectrum: Spectrum) -> FloatArray:
     """sigma(8 Mpc/h) from a fifth of the samples, for use in a chain. For CDM that changes it by about 1e-5."""
-    values = spectrum.delta2(_X[:_CDM_SAMPLES:3] / 8)
-    return math.sqrt(3 * _LN_STEP * (values @ _TOP_HAT_SQUARED[:_CDM_SAMPLES:3] + _sum_below(values)))
+    values = spectrum.delta2(_X[:_CDM_SAMPLES:3] / 8).T  # A batch has one column per spectrum.
+    return np.sqrt(3 * _LN_STEP * (values @ _TOP_HAT_SQUARED[:_CDM_SAMPLES:3] + _sum_below(values)))
 
 
 def sigma_ladder(spectrum: Spectrum, smallest: float, count: int) -> FloatArray:

@@ -7,9 +7,16 @@ from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12
 
 PUBLISHED = {
     "smith03": Calibration("smith03", SMITH03),
-    # Flat CDM models at z <= 10.
+    # Flat CDM models with a constant w, at z <= 10. The neutrino terms were fitted up to a total mass of 0.6 eV.
     "takahashi12": Calibration(
-        "takahashi12", TAKAHASHI12, n_eff=(-2.7, -1.5), curvature=(0.05, 0.44), omega_curvature=(0.0, 0.0)
+        "takahashi12",
+        TAKAHASHI12,
+        n_eff=(-2.7, -1.5),
+        curvature=(0.05, 0.44),
+        omega_curvature=(0.0, 0.0),
+        w0=(-1.2, -0.8),
+        wa=(0.0, 0.0),
+        f_nu=(0.0, 0.045),
     ),
 }
 
@@ -18,6 +25,6 @@ SHIPPED = {"refit1": Path(__file__).with_name("refit1.json")}
 
 MODEL_CHOICES = (
     "Choose refit1 (ours, the most accurate for flat LCDM at z <= 2), takahashi12 (the 2012 revision, which is what "
-    "CAMB and CLASS call halofit), smith03 (the 2003 paper, up to 30% lower on small scales), or the path of a "
-    "coefficients.json"
+    "CAMB and CLASS call halofit, and takes w0, wa and neutrinos), smith03 (the 2003 paper, up to 30% lower on "
+    "small scales), or the path of a coefficients.json"
 )

@@ -9,7 +9,7 @@ class Coefficients:
     """`x_i` multiplies n_eff^i in x, and `x_c` the curvature. For a, b, c, mu and nu the sum is log10 x.
 
     `fN_open` and `fN_flat` are the exponents of Omega_m in fN. The fields with defaults are the terms that
-    Takahashi et al. (2012) added; `x_w` multiplies Omega_de (1 + w).
+    later fits added; `x_w` multiplies Omega_de (1 + w).
     """
 
     a_0: float
@@ -55,6 +55,11 @@ class Coefficients:
     wiggle_damping: float = 0.0
     fade_1: float = 0.25
     fade_2: float = 0.125
+    # Each of these multiplies f_nu = Omega_nu / Omega_m.
+    halo_nu: float = 0.0
+    linear_nu: float = 0.0
+    beta_nu_0: float = 0.0
+    beta_nu_2: float = 0.0
 
 
 # The 33 coefficients of the 2003 formula.
@@ -84,5 +89,7 @@ TAKAHASHI12 = replace(
     beta_0=2.0379, beta_1=-0.7354, beta_2=0.3157, beta_3=1.2490, beta_4=0.3980, beta_c=-0.1682,
     mu_0=-math.inf, mu_1=0.0,
     nu_0=5.2105, nu_1=3.6902,
+    # Bird, Viel & Haehnelt (2012), with the values that CAMB has for this revision.
+    halo_nu=0.977, linear_nu=47.48, beta_nu_0=1.081, beta_nu_2=0.395,
 )
 # fmt: on

@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 
 from halofit_lab.arrays import FloatArray, Floats
 from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.cosmology.batch import TabulatedBatch, along_k
 from halofit_lab.cosmology.spectra import LinearSpectrum
+from halofit_lab.models.batch_scale import nonlinear_scales
 from halofit_lab.models.coefficients import Coefficients
 from halofit_lab.models.nonlinear_scale import NonlinearScale, NoNonlinearScale, nonlinear_scale
 from halofit_lab.models.wiggles import damping_factor, wiggles_at
@@ -35,6 +37,8 @@ class HalofitInputs:
     curvature: Floats
     omega_m: Floats  # The densities at the epoch.
     omega_lambda: Floats
+    dark_energy: Floats = 0.0  # Omega_de (1 + w) at the epoch.
+    f_nu: Floats = 0.0  # Omega_nu / Omega_m.
 
 
 class Shape(NamedTuple):
@@ -54,20 +58,28 @@ def halofit_inputs(
     k: ArrayLike,
     spectrum: LinearSpectrum,
     cosmology: Cosmology,
-    a: float = 1.0,
+    a: Floats = 1.0,
     *,
     wiggles: bool = False,
+    saturate: bool = False,
 ) -> HalofitInputs:
-    """The inputs at `k` h/Mpc, for a linear `spectrum` that is already at the scale factor `a`."""
+    """The inputs at `k` h/Mpc, for a linear `spectrum` that is already at the scale factor `a`.
+
+    A batch has one `a` for each spectrum. `saturate` is as for `nonlinear_scale`.
+    """
     k = np.asarray(k, dtype=float)
+    scale: NonlinearScale
     try:
-        scale = nonlinear_scale(spectrum)
+        if isinstance(spectrum, TabulatedBatch):
+            scale = nonlinear_scales(spectrum, saturate=saturate)
+        else:
+            scale = nonlinear_scale(spectrum, saturate=saturate)
     except NoNonlinearScale:
         scale = NonlinearScale(np.nan, np.nan, np.nan)
     wiggle, smearing = wiggles_at(k, spectrum) if wiggles else (None, None)
-    omega_m, omega_lambda = cosmology.densities_at(a)
+    omega_m, omega_lambda = cosmology.densities_at(a)  # type: ignore[type-var]
     return HalofitInputs(
-        k=k,
+        k=along_k(k, spectrum),
         delta2_linear=spectrum.delta2(k),
         wiggle=wiggle,
         smearing=smearing,
@@ -76,13 +88,16 @@ def halofit_inputs(
         curvature=scale.curvature,
         omega_m=omega_m,
         omega_lambda=omega_lambda,
+        dark_energy=omega_lambda * (1 + cosmology.w0 + cosmology.wa * (1 - a)),
+        f_nu=cosmology.omega_nu / cosmology.omega_m,
     )
 
 
 def halofit_delta2(inputs: HalofitInputs, coefficients: Coefficients) -> FloatArray:
     """Delta^2_NL = Delta^2_Q + Delta^2_H, eq. C1. Where there is no nonlinear scale it is the linear Delta^2."""
     quasi_linear, halo = halofit_terms(inputs, coefficients)
-    return np.where(np.isnan(inputs.k_sigma), inputs.delta2_linear, quasi_linear + halo)
+    total, is_linear = quasi_linear + halo, np.isnan(inputs.k_sigma)
+    return np.where(is_linear, inputs.delta2_linear, total) if np.count_nonzero(is_linear) else total
 
 
 def halofit_terms(inputs: HalofitInputs, coefficients: Coefficients) -> tuple[FloatArray, FloatArray]:
@@ -93,45 +108,52 @@ def halofit_terms(inputs: HalofitInputs, coefficients: Coefficients) -> tuple[Fl
             raise ValueError("these coefficients damp the baryon oscillations, so the inputs must have wiggles")
         linear = linear * damping_factor(inputs.wiggle, inputs.smearing, coefficients.wiggle_damping)
     y = np.asarray(inputs.k / inputs.k_sigma)
-    shape = shape_parameters(inputs.n_eff, inputs.curvature, coefficients)
+    ln_y = np.log(inputs.k) - np.log(inputs.k_sigma)  # In a batch, that is far fewer logarithms.
+    shape = shape_parameters(inputs.n_eff, inputs.curvature, coefficients, inputs.dark_energy, inputs.f_nu)
     factors = density_factors(inputs.omega_m, inputs.omega_lambda, coefficients)
-    return quasi_linear_term(y, linear, shape, coefficients), halo_term(y, shape, *factors)
+    raised = linear
+    if np.count_nonzero(inputs.f_nu):  # Bird, Viel & Haehnelt (2012), with k in h/Mpc.
+        raised = linear * (1 + coefficients.linear_nu * inputs.f_nu * inputs.k**2 / (1 + 1.5 * inputs.k**2))
+    return linear * quasi_linear_boost(y, raised, shape, coefficients), halo_term(y, ln_y, shape, *factors)
 
 
-def quasi_linear_term(y: FloatArray, delta2_linear: Floats, shape: Shape, coefficients: Coefficients) -> FloatArray:
-    """Delta^2_Q = Delta^2_L (1 + Delta^2_L)^beta / (1 + alpha Delta^2_L) exp(-f(y)) at y = k / k_sigma, eq. C2.
+def quasi_linear_boost(y: FloatArray, delta2_linear: Floats, shape: Shape, coefficients: Coefficients) -> FloatArray:
+    """Delta^2_Q / Delta^2_L = (1 + Delta^2_L)^beta / (1 + alpha Delta^2_L) exp(-f(y)) at y = k / k_sigma, eq. C2.
 
     f(y) = fade_1 y + fade_2 y^2, which is y / 4 + y^2 / 8 in the paper.
     """
     fade = y * (coefficients.fade_1 + coefficients.fade_2 * y)
     # The floor keeps exp off its slow path for underflow.
-    exponent = np.maximum(shape.beta * np.log1p(delta2_linear) - fade, -300.0)
-    return delta2_linear * np.exp(exponent) / _without_pole(1 + shape.alpha * delta2_linear)
+    exponent = np.maximum(shape.beta * np.log(1 + delta2_linear) - fade, -300.0)
+    return np.exp(exponent) / _without_pole(1 + shape.alpha * delta2_linear)
 
 
-def halo_term(y: FloatArray, shape: Shape, f1: Floats, f2: Floats, f3: Floats) -> FloatArray:
+def halo_term(y: FloatArray, ln_y: FloatArray, shape: Shape, f1: Floats, f2: Floats, f3: Floats) -> FloatArray:
     """Delta^2_H = a y^(3 f1) / [1 + b y^f2 + (c f3 y)^(3 - gamma)] / (1 + mu / y + nu / y^2), eqs. C3 and C4."""
     a, b, c, gamma, _, _, mu, nu = shape
-    ln_y = np.log(y)
     turnover = 1 + b * np.exp(f2 * ln_y) + np.exp((3 - gamma) * (ln_y + np.log(c * f3)))
-    return a * np.exp(3 * f1 * ln_y) / (turnover * (1 + (mu + nu / y) / y))
+    return a * np.exp((3 * f1 + 2) * ln_y) / (turnover * (nu + y * (mu + y)))
 
 
-def shape_parameters(n: Floats, curvature: Floats, coefficients: Coefficients, dark_energy: Floats = 0.0) -> Shape:
+def shape_parameters(
+    n: Floats, curvature: Floats, coefficients: Coefficients, dark_energy: Floats = 0.0, f_nu: Floats = 0.0
+) -> Shape:
     """Polynomials in the effective index `n` and the curvature C, eqs. C9 to C16.
 
     `dark_energy` is Omega_de (1 + w) at the epoch, for the terms of Takahashi et al. (2012). It is 0 for Lambda.
+    `f_nu` is Omega_nu / Omega_m, for those of Bird, Viel & Haehnelt (2012).
     """
     s = coefficients
     log_a = s.a_0 + n * (s.a_1 + n * (s.a_2 + n * (s.a_3 + n * s.a_4))) + s.a_c * curvature + s.a_w * dark_energy
     alpha = s.alpha_0 + n * (s.alpha_1 + n * s.alpha_2) + s.alpha_c * curvature
+    beta = s.beta_0 + n * (s.beta_1 + n * (s.beta_2 + n * (s.beta_3 + n * s.beta_4))) + s.beta_c * curvature
     return Shape(
-        a=10.0**log_a,
+        a=10.0**log_a * (1 + s.halo_nu * f_nu),
         b=10.0 ** (s.b_0 + n * (s.b_1 + n * s.b_2) + s.b_c * curvature + s.b_w * dark_energy),
         c=10.0 ** (s.c_0 + n * (s.c_1 + n * s.c_2) + s.c_c * curvature),
         gamma=s.gamma_0 + n * s.gamma_1 + s.gamma_c * curvature,
         alpha=np.abs(alpha) if s.absolute_alpha else alpha,
-        beta=s.beta_0 + n * (s.beta_1 + n * (s.beta_2 + n * (s.beta_3 + n * s.beta_4))) + s.beta_c * curvature,
+        beta=beta + f_nu * (s.beta_nu_0 + s.beta_nu_2 * n * n),
         mu=10.0 ** (s.mu_0 + n * s.mu_1),
         nu=10.0 ** (s.nu_0 + n * s.nu_1),
     )

@@ -1,7 +1,7 @@
 """The scale at which a linear spectrum turns nonlinear, and the spectrum's slope and curvature there."""
 
 import math
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,31 +12,42 @@ from halofit_lab.errors import InputError
 # A spectrum that is still linear here (h/Mpc), and at the end of its table, has no nonlinear scale.
 SEARCH_LIMIT = 1e4
 
-_LN_STEP = 0.025  # Eight samples per baryon oscillation at k = 0.3 h/Mpc.
-_LN_MARGIN = 2.0  # The filter is exp(-55) this far above k_sigma, and 0.98 this far below.
+LN_STEP = 0.025  # Eight samples per baryon oscillation at k = 0.3 h/Mpc.
+LN_MARGIN = 2.0  # The filter is exp(-55) this far above k_sigma, and 0.98 this far below.
 _LN_TOLERANCE = 1e-10  # Tight, so that the result has no steps as the spectrum changes.
-_GRID = np.exp(np.arange(0, math.log(K_LIMITS[1] / K_LIMITS[0]) + 2 * _LN_MARGIN + 1, _LN_STEP))
+_GRID = np.exp(np.arange(0, math.log(K_LIMITS[1] / K_LIMITS[0]) + 2 * LN_MARGIN + 1, LN_STEP))
+
+Value = TypeVar("Value")  # A float, or an array for a batch.
 
 
-class NonlinearScale(NamedTuple):
-    k_sigma: float  # h/Mpc.
-    n_eff: float  # -3 - dln sigma^2 / dln R.
-    curvature: float  # C = -d^2 ln sigma^2 / dln R^2.
+class NonlinearScale(NamedTuple, Generic[Value]):
+    k_sigma: Value  # h/Mpc.
+    n_eff: Value  # -3 - dln sigma^2 / dln R.
+    curvature: Value  # C = -d^2 ln sigma^2 / dln R^2.
 
 
 class NoNonlinearScale(InputError):
     """sigma(R) stays below 1 on every scale."""
 
 
-def nonlinear_scale(spectrum: LinearSpectrum) -> NonlinearScale:
-    """Solve sigma(1 / k_sigma) = 1 under a Gaussian filter, Smith et al. (2003) eqs. C5 to C8."""
+def search_limits(spectrum: LinearSpectrum) -> tuple[float, float]:
+    """In ln k."""
+    k_min, k_max = spectrum.k_range
+    return math.log(k_min), math.log(max(k_max, SEARCH_LIMIT))
+
+
+def nonlinear_scale(spectrum: LinearSpectrum, *, saturate: bool = False) -> NonlinearScale[float]:
+    """Solve sigma(1 / k_sigma) = 1 under a Gaussian filter, Smith et al. (2003) eqs. C5 to C8.
+
+    With `saturate`, a spectrum that is linear to the end of the search gets the values at that end. So the result
+    has no step as the amplitude falls.
+    """
     if isinstance(spectrum, PowerLaw):  # Eq. 55.
         slope = 3 + spectrum.n
         return NonlinearScale(spectrum.k_0 * (math.gamma(slope / 2) / 2) ** (-1 / slope), float(spectrum.n), 0.0)
 
-    k_min, k_max = spectrum.k_range
-    ln_min, ln_max = math.log(k_min), math.log(max(k_max, SEARCH_LIMIT))
-    variance = _GaussianVariance(spectrum, ln_min - _LN_MARGIN, ln_max + _LN_MARGIN)
+    ln_min, ln_max = search_limits(spectrum)
+    variance = _GaussianVariance(spectrum, ln_min - LN_MARGIN, ln_max + LN_MARGIN)
 
     # Halley's method in ln k_sigma. Bisection takes over whenever a step would leave the bracket.
     low, high = ln_min, ln_max
@@ -53,13 +64,13 @@ def nonlinear_scale(spectrum: LinearSpectrum) -> NonlinearScale:
             break
         ln_k = ln_k + step if low < ln_k + step < high else (low + high) / 2
 
-    if high == ln_max:
+    if high == ln_max and not saturate:
         raise NoNonlinearScale(
             f"no nonlinear scale: sigma(R) only reaches {math.exp(ln_variance / 2):.3g} by k = {math.exp(high):g} h/Mpc"
         )
     if low == ln_min:
         raise InputError(
-            f"the table is too short: sigma(R) is above 1 already at its first row, k = {k_min:g} h/Mpc. "
+            f"the table is too short: sigma(R) is above 1 already at its first row, k = {math.exp(ln_min):g} h/Mpc. "
             "Start it at a lower k, and check the units of P."
         )
     return NonlinearScale(math.exp(ln_k), n_eff, curvature)
@@ -70,9 +81,9 @@ class _GaussianVariance:
 
     def __init__(self, spectrum: LinearSpectrum, ln_first: float, ln_last: float) -> None:
         self._ln_first = ln_first
-        k = math.exp(ln_first) * _GRID[: int((ln_last - ln_first) / _LN_STEP) + 1]
+        k = math.exp(ln_first) * _GRID[: int((ln_last - ln_first) / LN_STEP) + 1]
         self._k2 = k * k
-        weights = _LN_STEP * spectrum.delta2(k)
+        weights = LN_STEP * spectrum.delta2(k)
         weighted_k2 = weights * self._k2
         self._moments = np.array((weights, weighted_k2, weighted_k2 * self._k2))
         first, second = weights[:2].tolist()
@@ -86,11 +97,11 @@ class _GaussianVariance:
 
     def rough_root(self) -> float:
         """ln k_sigma from a sharp cut in k, plus the typical offset of the Gaussian filter."""
-        return self._ln_first + _LN_STEP * int(self._moments[0].cumsum().searchsorted(1 - self._below)) + 0.15
+        return self._ln_first + LN_STEP * int(self._moments[0].cumsum().searchsorted(1 - self._below)) + 0.15
 
     def at(self, ln_k: float) -> tuple[float, float, float]:
         """(ln sigma^2, n_eff, curvature) at R = exp(-ln_k)."""
-        end = int((ln_k + _LN_MARGIN - self._ln_first) / _LN_STEP)
+        end = int((ln_k + LN_MARGIN - self._ln_first) / LN_STEP)
         r2 = math.exp(-2 * ln_k)
         total, k2, k4 = (self._moments[:, :end] @ np.exp(self._k2[:end] * -r2)).tolist()
         total += self._below

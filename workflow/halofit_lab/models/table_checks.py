@@ -1,7 +1,4 @@
-"""Whether a table is a linear spectrum that halofit can be trusted on, whichever coefficients are used.
-
-A warning omits whatever changes from call to call, so that Python shows it only once in a chain.
-"""
+"""Whether a table is a linear spectrum that halofit can be trusted on, whichever coefficients are used."""
 
 import math
 from itertools import pairwise
@@ -9,8 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from halofit_lab.arrays import FloatArray
+from halofit_lab.cosmology.continuation import CONTINUED_TO
 from halofit_lab.cosmology.spectra import TWO_PI_SQUARED, Tabulated
 from halofit_lab.errors import InputError
+from halofit_lab.models.doubts import Doubt, anywhere
 from halofit_lab.models.nonlinear_scale import NonlinearScale
 
 # In units of k_sigma. At the first, the continued tail carries under 1% of the weight in C; at the second, none.
@@ -25,47 +24,53 @@ _OSCILLATIONS, _ROWS_PER_DECADE = (0.05, 0.3), 15
 _CUT_OFF_SLOPE, _CUT_OFF_DROP = -3.2, 0.5
 
 
-def table_doubts(spectrum: Tabulated) -> list[str]:
+def table_doubts(spectrum: Tabulated) -> list[Doubt]:
     """Those that do not depend on the amplitude."""
     k, doubts = spectrum.k, []
     low_slope, high_slope = spectrum.end_slopes
     first, last = k.searchsorted(_OSCILLATIONS).tolist()
     spanning = k[max(first - 1, 0) : last + 1]
-    is_power_law = abs(low_slope - high_slope) < 0.01
-    if not is_power_law and np.count_nonzero(spanning[1:] > 10 ** (1.001 / _ROWS_PER_DECADE) * spanning[:-1]):
-        doubts.append(
+    is_curved = np.abs(low_slope - high_slope) >= 0.01
+    if anywhere(is_curved) and np.count_nonzero(spanning[1:] > 10 ** (1.001 / _ROWS_PER_DECADE) * spanning[:-1]):
+        coarse = (
             "the table is too coarse to follow baryon oscillations, which can move the result by several per cent. "
             f"Give {_ROWS_PER_DECADE} or more rows per decade from k = {_OSCILLATIONS[0]} to {_OSCILLATIONS[1]} h/Mpc."
         )
-    k3_power = k * k * k * spectrum.p
-    if high_slope < _CUT_OFF_SLOPE or k3_power[-1] < _CUT_OFF_DROP * k3_power[k3_power.argmax()]:
-        doubts.append(
+        doubts.append(Doubt(coarse, is_curved))
+    delta2 = spectrum.delta2(k)
+    if anywhere(where := (high_slope < _CUT_OFF_SLOPE) | (delta2[-1] < _CUT_OFF_DROP * delta2.max(axis=0))):
+        cut_off = (
             "the spectrum is cut off: P falls faster than k^-3, as for warm dark matter. Halofit was fitted to cold "
             "dark matter, and can be wrong here by a factor of 2 or more. Use a model made for such spectra."
         )
+        doubts.append(Doubt(cut_off, where))
     return doubts
 
 
-def scale_doubts(spectrum: Tabulated, scale: NonlinearScale) -> list[str]:
+def scale_doubts(spectrum: Tabulated, scale: NonlinearScale) -> list[Doubt]:
     """Those that follow from the nonlinear scale. A table that is too short to fix that scale is refused."""
-    (k_min, k_max), k_sigma, doubts = spectrum.k_range, scale.k_sigma, []
-    if k_max < _K_MAX_REQUIRED * k_sigma:
+    (k_min, k_max), doubts = spectrum.k_range, []
+    if anywhere(k_max < _K_MAX_REQUIRED * scale.k_sigma) and k_max < CONTINUED_TO:
+        k_sigma = np.nanmax(scale.k_sigma)
         raise InputError(
             f"the table is too short: it ends at k = {k_max:.3g} h/Mpc, and its power-law tail puts k_sigma near "
-            f"{k_sigma:.3g}. Extend it to k_max = {_K_MAX_ADVISED * k_sigma:.3g} h/Mpc ({_K_MAX_ADVISED} k_sigma)."
+            f"{k_sigma:.3g}. Extend it to k_max = {_K_MAX_ADVISED * k_sigma:.3g} h/Mpc ({_K_MAX_ADVISED} k_sigma), "
+            "or ask to extrapolate it."
         )
-    low_tail = k_min**3 * float(spectrum.p[0]) / TWO_PI_SQUARED / max(3 + spectrum.end_slopes[0], 1e-9)
-    if low_tail > _LOW_TAIL_REFUSED:
+    low_tail = k_min**3 * spectrum.p[0] / TWO_PI_SQUARED / np.maximum(3 + spectrum.end_slopes[0], 1e-9)
+    low_tail *= scale.k_sigma > 0  # A spectrum with no nonlinear scale needs none of its tail.
+    if anywhere(low_tail > _LOW_TAIL_REFUSED):
+        share, k_sigma = min(np.max(low_tail), 1), np.nanmin(scale.k_sigma)
         raise InputError(
-            f"the table is too short: it starts at k = {k_min:.3g} h/Mpc, and {min(low_tail, 1):.0%} of the variance "
+            f"the table is too short: it starts at k = {k_min:.3g} h/Mpc, and {share:.0%} of the variance "
             f"at k_sigma = {k_sigma:.3g} lies below that. Start it at k = {min(k_min / 10, k_sigma / 100):.1g} or less."
         )
-    if low_tail > _LOW_TAIL_DOUBTFUL:
-        doubts.append(
-            f"over {_LOW_TAIL_DOUBTFUL:.0%} of the variance is extrapolated below the first row. Start at lower k."
-        )
-    if scale.curvature < _NONLINEAR_CURVATURE:
-        doubts.append("the spectrum looks nonlinear already: it flattens at k_sigma (C < 0). Give linear power.")
+    if anywhere(where := low_tail > _LOW_TAIL_DOUBTFUL):
+        text = f"over {_LOW_TAIL_DOUBTFUL:.0%} of the variance is extrapolated below the first row. Start at lower k."
+        doubts.append(Doubt(text, where))
+    if anywhere(where := scale.curvature < _NONLINEAR_CURVATURE):
+        text = "the spectrum looks nonlinear already: it flattens at k_sigma (C < 0). Give linear power."
+        doubts.append(Doubt(text, where))
     return doubts
 
 

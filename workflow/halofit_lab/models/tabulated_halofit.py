@@ -5,11 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from halofit_lab.arrays import FloatArray
+from halofit_lab.arrays import FloatArray, Floats
 from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.cosmology.batch import along_k
+from halofit_lab.cosmology.continuation import continued
 from halofit_lab.cosmology.spectra import TWO_PI_SQUARED, Tabulated
 from halofit_lab.errors import InputError
 from halofit_lab.models.calibration import Calibration
+from halofit_lab.models.doubts import Doubt, anywhere
 from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.models.nonlinear_scale import NonlinearScale
 from halofit_lab.models.table_checks import scale_doubts, table_doubts
@@ -19,43 +22,46 @@ class Prediction(NamedTuple):
     k: FloatArray  # h/Mpc.
     p_linear: FloatArray  # (Mpc/h)^3, like `power`.
     power: FloatArray
-    scale: NonlinearScale | None  # None: there is no nonlinear scale, and `power` is linear.
-    warnings: list[str]
+    scale: NonlinearScale  # NaN where there is no nonlinear scale, and `power` is linear.
+    doubts: list[Doubt]
 
 
 def predict(
-    spectrum: Tabulated,
+    table: Tabulated,
     cosmology: Cosmology,
-    z: float,
+    z: Floats,
     model: Calibration,
     k: FloatArray | None = None,
     *,
     check_k: bool = True,
+    extrapolate: bool = False,
 ) -> Prediction:
-    """The nonlinear power of a table that is at redshift `z`, with every reason to doubt it.
+    """The nonlinear power of a table that is at redshift `z`, or of a batch, with every reason to doubt it.
 
     It is given at `k`, or else at the table's rows. `check_k` warns of wavenumbers beyond the model's calibration.
     """
-    k, p_linear = (spectrum.k, spectrum.p) if k is None else (k, spectrum.power(k))
-    coefficients = model.coefficients
-    inputs = halofit_inputs(k, spectrum, cosmology, 1 / (1 + z), wiggles=bool(coefficients.wiggle_damping))
-    doubts = table_doubts(spectrum) + model.cosmology_doubts(spectrum, cosmology, z)
-    scale = NonlinearScale(float(inputs.k_sigma), float(inputs.n_eff), float(inputs.curvature))
-    if math.isnan(scale.k_sigma):
-        linear = "no nonlinear scale: sigma(R) stays below 1, so the result is linear."
-        return Prediction(k, p_linear, p_linear, None, [linear, *doubts])
-    doubts = scale_doubts(spectrum, scale) + model.input_doubts(inputs) + doubts
+    model.require_terms_for(cosmology)
+    spectrum, coefficients = continued(table) if extrapolate else table, model.coefficients
+    k, p_linear = (table.k, table.p) if k is None else (k, spectrum.power(k))
+    inputs = halofit_inputs(
+        k, spectrum, cosmology, 1 / (1 + z), wiggles=bool(coefficients.wiggle_damping), saturate=extrapolate
+    )
+    scale, linear = NonlinearScale(inputs.k_sigma, inputs.n_eff, inputs.curvature), inputs.k_sigma != inputs.k_sigma
+    doubts = [Doubt("no nonlinear scale: sigma(R) stays below 1, so the result is linear.", linear)] * anywhere(linear)
+    doubts += scale_doubts(spectrum, scale) + model.input_doubts(inputs)
+    doubts += table_doubts(table) + model.cosmology_doubts(spectrum, cosmology, z)
     if check_k:
         doubts += model.k_doubts(inputs)
 
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            power = halofit_delta2(inputs, coefficients) * TWO_PI_SQUARED / (k * k * k)
+            power = halofit_delta2(inputs, coefficients) * along_k(TWO_PI_SQUARED / (k * k * k), table)
     except ArithmeticError:
         power = np.zeros(1)
-    if not 0 < power[power.argmin()] <= power[power.argmax()] < math.inf:
+    if not 0 < power.flat[power.argmin()] <= power.flat[power.argmax()] < math.inf:
+        n_eff, curvature, omega_m = (np.ravel(value)[0] for value in (scale.n_eff, scale.curvature, inputs.omega_m))
         raise InputError(
-            f"{model.name} has no finite result for n_eff = {scale.n_eff:.3g}, C = {scale.curvature:.3g} and "
-            f"Omega_m(z) = {inputs.omega_m:.3g}, far outside its calibration. Check the table and the densities."
+            f"{model.name} has no finite result for n_eff = {n_eff:.3g}, C = {curvature:.3g} and "
+            f"Omega_m(z) = {omega_m:.3g}, far outside its calibration. Check the table and the densities."
         )
-    return Prediction(k, p_linear, power, scale, doubts)
+    return Prediction(k, p_linear, np.where(linear, p_linear, power) if anywhere(linear) else power, scale, doubts)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from halofit_lab.arrays import FloatArray, Floats
+from halofit_lab.cosmology.batch import along_k
 from halofit_lab.cosmology.spectra import LinearSpectrum
 
 _LN_STEP = 0.025
@@ -35,9 +36,14 @@ def wiggles_at(k: ArrayLike, spectrum: LinearSpectrum) -> Wiggles:
     """The oscillations at `k` h/Mpc, and sigma_v^2 = (1/3) integral of Delta^2 / k^2 dln k, in (Mpc/h)^2."""
     delta2 = spectrum.delta2(_K)
     ln_delta2 = np.log(delta2)
-    wiggle = ln_delta2[_INNER] - np.convolve(ln_delta2, _KERNEL, "valid")
-    displacement_variance = _LN_STEP / 3 * (delta2 @ _INVERSE_K2)
-    return Wiggles(np.interp(np.log(k), _LN_K[_INNER], wiggle, left=0, right=0), np.square(k) * displacement_variance)
+    smearing = along_k(np.square(k), spectrum) * (_LN_STEP / 3 * (_INVERSE_K2 @ delta2))
+    ln_k = np.log(k)
+
+    def wiggle(ln_delta2: FloatArray) -> FloatArray:
+        inner = ln_delta2[_INNER] - np.convolve(ln_delta2, _KERNEL, "valid")
+        return np.interp(ln_k, _LN_K[_INNER], inner, left=0, right=0)
+
+    return Wiggles(wiggle(ln_delta2) if delta2.ndim == 1 else np.transpose(list(map(wiggle, ln_delta2.T))), smearing)
 
 
 def damping_factor(wiggle: Floats, smearing: Floats, strength: Floats) -> Floats:

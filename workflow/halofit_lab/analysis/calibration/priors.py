@@ -10,7 +10,7 @@ from halofit_lab.arrays import FloatArray
 from halofit_lab.models.coefficients import TAKAHASHI12, Coefficients
 
 # Its |alpha| keeps 1 + alpha Delta^2 at 1 or more, so no calibration has a pole.
-CENTRE = TAKAHASHI12
+CENTRE = replace(TAKAHASHI12, halo_nu=0.0, linear_nu=0.0, beta_nu_0=0.0, beta_nu_2=0.0)
 
 # The middle and half-width of n_eff and C for LCDM at z <= 2. Departures are expanded about these, because the
 # coefficients themselves, which refer to n_eff = 0, are almost degenerate.

@@ -35,7 +35,7 @@ def amplitude_warnings(spectrum: Tabulated, z: float, cosmology: Cosmology) -> l
     """None for a power law, which has no scale of its own and so may have any amplitude."""
     low_slope, high_slope = spectrum.end_slopes
     found = implausible_sigma_8(sigma_8(spectrum) * growth_since(z, cosmology))
-    if found is None or abs(low_slope - high_slope) < 0.1:
+    if found is None or np.abs(low_slope - high_slope) < 0.1:
         return []
     return [
         f"read at z = {z:g}, the table has a sigma_8 today of {found}. "
@@ -49,7 +49,7 @@ def shape_warnings(spectrum: Tabulated) -> list[str]:
     warnings = []
     if low > 3 and high > -0.5 and low - high > 1:
         warnings.append(f"P rises as k^{low:.1f} at low k and never falls: if the column is Delta^2, give --delta2.")
-    elif abs(low) < 0.1 and high < -1 and spectrum.k[0] < 2e-3:
+    elif np.abs(low) < 0.1 and high < -1 and spectrum.k[0] < 2e-3:
         warnings.append("P is flat at low k, like a transfer function. Check that the column is a power spectrum.")
     if high < -3.5:
         warnings.append(f"P ends with a slope of {high:.1f}, where CDM stays above -3. Check what the columns hold.")

@@ -17,7 +17,7 @@ def cosmology_conflicts(header: Sequence[str], cosmology: Cosmology) -> list[str
         ("w_a", r"w_?a", cosmology.wa, constant or f"wa is {cosmology.wa:g}"),
     ]
     if not cosmology.omega_nu:
-        checks.append(("m_nu", r"(?:sum_?)?m_?nu", 0.0, "massive neutrinos are not modelled"))
+        checks.append(("m_nu", r"(?:sum_?)?m_?nu", 0.0, "omega_nu is 0, so massive neutrinos are not modelled"))
     return [
         f"the header says {name} = {value:g}, but {conflict}."
         for name, key, assumed, conflict in checks
