@@ -55,7 +55,8 @@ def test_a_documented_command(command, checkout, request, tmp_path):
     elif program == "snakemake" or arguments[0] == "run":
         checkout.call(program, *arguments, "--dry-run")
     else:
-        shutil.copytree(checkout.root / "examples", tmp_path / "examples")
+        for folder in ("examples", "config"):
+            shutil.copytree(checkout.root / folder, tmp_path / folder)
         shutil.copy(checkout.root / "examples" / "linear.txt", tmp_path)
         if "results/" in command:
             for folder in ("results/smoke", "results/laptop", "trial/results/smoke"):

@@ -9,7 +9,7 @@ from support.checkouts import TINY, Checkout, measurements
 
 NEW_CODE = "\nUNUSED = 1\n"
 PARTICLE_RULES = {"glass", "initial_conditions", "simulate", "measure", "measure_glass", "estimator_check"}
-AFTER_THE_FIT = {"tables", "claims", "report_page"}
+AFTER_THE_FIT = {"findings_figure", "tables", "claims", "report_page"}
 
 
 def without_figures(jobs):

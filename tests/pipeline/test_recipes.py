@@ -23,7 +23,7 @@ def config():
     return load_config([], {"preset": "smoke", "from_archive": True, "library": [RUN]}, Path())
 
 
-@pytest.mark.parametrize("preset", presets())
+@pytest.mark.parametrize("preset", [name for name in presets() if archive_folder(name, Path()).is_dir()])
 def test_each_shipped_archive_matches_its_preset(preset):
     held = {path.parent.name for path in archive_folder(preset, Path()).glob("*/record.json")}
     config = load_config([], {"preset": preset, "from_archive": True}, Path())

@@ -82,7 +82,7 @@ def test_one_changed_verdict_passes_and_is_told(own_archive, tmp_path, capsys):
     pair = own_archive._replace(archive=shutil.copytree(own_archive.archive, tmp_path / "archive"))
     verdicts = read_csv(pair.archive / "reference/verdicts.csv").columns
     assert verdicts["verdict"][0] == "reproduced"
-    verdicts["verdict"][0] = "not resolved"
+    verdicts["verdict"][0] = verdicts["verdict_paper_cuts"][0] = "not resolved"
     write_csv(pair.archive / "reference/verdicts.csv", verdicts)
     report(pair, comparable_stages(own_archive.archive, pair.names, "paper"), "paper")
     *_, change, conclusion = capsys.readouterr().out.splitlines()

@@ -16,7 +16,7 @@ from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.models.hklm import hklm_spectrum
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS, scale_free_function
 from halofit_lab.power.discreteness import paper_glass_delta2, shot_delta2
-from halofit_lab.steps import correct, fit, fit_table
+from halofit_lab.steps import correct, fit, fit_table, paper_cut_table
 
 LIBRARY = yaml.safe_load((Path(__file__).parents[2] / "config" / "library.yaml").read_text(encoding="utf-8"))["runs"]
 ENERGY_ERROR = 0.003
@@ -43,6 +43,10 @@ def write_results(folder, runs, *, all_resolved=False):
     points = folder / "fit" / "points.csv"
     fit_table.main(runs=runs, corrected=corrected, sources=[], out=points, compare_only=[], min_modes=100, library=True)
     fit.main(points=points, out=folder / "fit" / "coefficients.json")
+    library = {run.name: run for run in runs if run.family != "user"}
+    points, corrected = folder / "paper_cuts" / "points.csv", [path for path in corrected if path.stem in library]
+    paper_cut_table.main(runs=list(library.values()), corrected=corrected, out=points)
+    fit.main(points=points, out=folder / "paper_cuts" / "coefficients.json")
 
 
 def _write_measurements(folder, run):

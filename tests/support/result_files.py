@@ -1,6 +1,7 @@
 """The inputs that the rules would declare, for a results folder that a test has made."""
 
 from halofit_lab.analysis.paper.results import Results
+from halofit_lab.steps import claims
 
 
 def declared_files(folder, runs, *names):
@@ -20,3 +21,14 @@ def declared_files(folder, runs, *names):
 
 def results_in(folder, runs=()):
     return Results(runs, **declared_files(folder, runs))
+
+
+def judge(folder, runs):
+    """Run the step `claims`, and return its outputs."""
+    inputs = declared_files(folder, runs)
+    del inputs["slices"]
+    inputs["paper_cut_points"] = folder / "paper_cuts" / "points.csv"
+    inputs["paper_cut_coefficients"] = folder / "paper_cuts" / "coefficients.json"
+    outputs = {name: folder / f"{name}.csv" for name in ("paper_cut_claims", "headline")}
+    claims.main(runs=runs, **inputs, **outputs, out=folder / "claims.csv")
+    return outputs | {"claims": folder / "claims.csv"}

@@ -1,15 +1,31 @@
-from halofit_lab.analysis.calibration.catalogue import CONVERGENCE_RUN
-from halofit_lab.pipeline.archive import RECORD, require_intact
+from halofit_lab.analysis.paper.catalogue import CONVERGENCE_RUN, LIBRARY_PRESETS, SOFTENING_PRESET, STUDIES
+from halofit_lab.pipeline.archive import RECORD, held_runs, require_intact
+
+# The report shows the studies only beside a library that they speak of.
+REPORTED_STUDIES = list(STUDIES) if config["preset"] in LIBRARY_PRESETS and config["library"] else []
+
+
+def archived_paths(prefixes, presets=(*LIBRARY_PRESETS, SOFTENING_PRESET)):
+    """The archived files of the runs whose names start with one of `prefixes`."""
+    paths = {"records": [], "power": [], "glass_power": []}
+    for folder in (archive_folder(preset, Path()) for preset in presets):
+        names = sorted(name for name in held_runs(folder) if name.startswith(prefixes))
+        glass = [GLASS_POWER] if (folder / GLASS_POWER).is_file() else []
+        with one_line_errors():
+            require_intact(folder, names, glass)
+        files = [f"{name}/{RECORD}" for name in names], [f"{name}/power.csv" for name in names], glass
+        for key, found in zip(paths, files):
+            paths[key] += [portable(folder / file, Path()) for file in found]
+    return paths
 
 
 def convergence_paths(wildcards):
-    folders = [archive_folder(preset, Path()) for preset in ("laptop", "workstation", "paper")]
-    folders = [folder for folder in folders if (folder / CONVERGENCE_RUN).is_dir()]
-    for folder in folders:
-        require_intact(folder, [CONVERGENCE_RUN], [GLASS_POWER])
-    files = {"records": f"{CONVERGENCE_RUN}/{RECORD}", "power": f"{CONVERGENCE_RUN}/power.csv", "glass_power": GLASS_POWER}
-    return {key: [portable(folder / file, Path()) for folder in folders] for key, file in files.items()}
+    return archived_paths(CONVERGENCE_RUN, LIBRARY_PRESETS)
 
 
-def convergence_files(wildcards):
-    return [file for files in convergence_paths(wildcards).values() for file in files]
+def study_paths(study):
+    return lambda wildcards: archived_paths(STUDIES[study])
+
+
+def files_in(paths):
+    return lambda wildcards: [file for files in paths(wildcards).values() for file in files]

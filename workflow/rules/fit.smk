@@ -62,3 +62,33 @@ rule fit:
         ENVIRONMENT
     shell:
         STEP
+
+
+rule paper_cut_table:
+    """The library's points again, as the paper's own cuts choose them."""
+    input:
+        runs=run_files("runs/{}/run.json", config["library"]),
+        corrected=run_files("corrected/{}.csv", config["library"]),
+    output:
+        out=f"{RESULTS}/paper_cuts/points.csv",
+    params:
+        step=step("paper_cut_table"),
+        files=named_files,
+    log:
+        f"{RESULTS}/logs/paper_cut_table.log",
+    threads: 1
+    resources:
+        **requests("fit_table", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP
+
+
+use rule fit as paper_cut_fit with:
+    input:
+        points=rules.paper_cut_table.output.out,
+    output:
+        out=f"{RESULTS}/paper_cuts/coefficients.json",
+    log:
+        f"{RESULTS}/logs/paper_cut_fit.log",

@@ -54,11 +54,15 @@ rule claims:
         diagnostics=run_files("measured/{}/diagnostics.json"),
         coefficients=rules.fit.output.out,
         points=rules.fit_table.output.out,
+        paper_cut_points=rules.paper_cut_table.output.out,
+        paper_cut_coefficients=rules.paper_cut_fit.output.out,
         glass_power=shared_file(GLASS_POWER),
         estimator_check=shared_file(ESTIMATOR_CHECK),
         runs=run_files("runs/{}/run.json"),
     output:
         out=report(f"{RESULTS}/claims.csv", category="Claims"),
+        paper_cut_claims=f"{RESULTS}/paper_cuts/claims.csv",
+        headline=report(f"{RESULTS}/tables/headline.csv", category="Tables"),
     params:
         step=step("claims"),
         files=named_files,
@@ -73,27 +77,20 @@ rule claims:
         STEP
 
 
-rule report_page:
+rule findings_figure:
     input:
-        figures=figure_files("png"),
-        tables=rules.tables.output,
-        claims=rules.claims.output.out,
-        coefficients=rules.fit.output.out,
-        diagnostics=run_files("measured/{}/diagnostics.json"),
-        comparisons=expand(rules.comparison.output.png, name=COMPARED),
-        summaries=expand(rules.source_summary.output.out_summary, name=COMPARED),
-        runs=run_files("runs/{}/run.json"),
-        provenance=rules.provenance.output.out,
+        headline=rules.claims.output.headline,
     output:
-        out=f"{RESULTS}/report.html",
+        pdf=f"{RESULTS}/figures/findings.pdf",
+        png=report(f"{RESULTS}/figures/findings.png", category="Figures"),
     params:
-        step=step("report"),
+        step=step("findings_figure"),
         files=named_files,
     log:
-        f"{RESULTS}/logs/report.log",
+        f"{RESULTS}/logs/figures/findings.log",
     threads: 1
     resources:
-        **requests("report_page", SIDE),
+        **requests("figure", SIDE),
     conda:
         ENVIRONMENT
     shell:

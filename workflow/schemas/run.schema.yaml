@@ -18,14 +18,29 @@ properties:
     enum: [fit, compare]
     default: fit
   omega_m:
-    description: The matter density at a = 1.
+    description: The density of all matter at a = 1.
     type: number
     exclusiveMinimum: 0
     maximum: 10
   omega_lambda:
-    description: The vacuum density at a = 1. Default, flat.
+    description: The density of dark energy at a = 1. Default, flat.
     type: number
     minimum: -10
+    maximum: 10
+  w0:
+    description: The equation of state of dark energy is w0 + wa (1 - a). Default -1.
+    type: number
+    minimum: -3
+    exclusiveMaximum: 0
+  wa:
+    description: See w0. Default 0.
+    type: number
+    minimum: -5
+    maximum: 3
+  omega_nu:
+    description: The part of omega_m in massive neutrinos, which stay smooth. Spectra are then those of cold matter. Default 0.
+    type: number
+    minimum: 0
     maximum: 10
   h:
     description: The Hubble constant in 100 km/s/Mpc. Default 0.7. Nothing in Mpc/h depends on it.

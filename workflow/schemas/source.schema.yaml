@@ -15,6 +15,12 @@ properties:
     $ref: "run.schema.yaml#/properties/omega_m"
   omega_lambda:
     $ref: "run.schema.yaml#/properties/omega_lambda"
+  w0:
+    $ref: "run.schema.yaml#/properties/w0"
+  wa:
+    $ref: "run.schema.yaml#/properties/wa"
+  omega_nu:
+    $ref: "run.schema.yaml#/properties/omega_nu"
   h:
     description: The Hubble constant in 100 km/s/Mpc, for data whose units have no h.
     type: number

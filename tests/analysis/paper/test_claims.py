@@ -10,9 +10,8 @@ from halofit_lab.analysis.paper.published import CDM_MODELS, INDICES
 from halofit_lab.io.frames import read_frame
 from halofit_lab.models.coefficients import SMITH03
 from halofit_lab.models.halo_model import halo_model
-from halofit_lab.steps import claims
 from support.made_up_results import LIBRARY, library_run, write_results
-from support.result_files import declared_files, results_in
+from support.result_files import judge, results_in
 
 SIMULATION_CLAIMS = RAW_CLAIMS | CORRECTED_CLAIMS
 
@@ -162,12 +161,13 @@ def test_both_answers_are_given_where_the_subtraction_matters(tmp_path, subtract
 
 def test_the_ledger_without_runs_judges_only_the_formulas(tmp_path):
     runs = [library_run("lcdm_large", 16, family="user")]
-    files = declared_files(tmp_path, runs, "corrected", "diagnostics", "points", "coefficients")
-    claims.main(runs=runs, **files, glass_power=None, estimator_check=None, out=tmp_path / "claims.csv")
-    ledger = read_frame(tmp_path / "claims.csv")
-    assert list(ledger) == ["id", "claim", "paper", "measured", "range", "verdict"]
+    write_results(tmp_path, runs)
+    ledger = read_frame(judge(tmp_path, runs)["claims"])
+    assert list(ledger) == ["id", "claim", "paper", "measured", "range", "verdict", "verdict_paper_cuts"]
     assert list(ledger.id) == [f"C{number}" for number in range(1, 23)]
     assert list(ledger.verdict) == ["reproduced"] * 9 + ["not resolved"] * 13
+    # Our halo model is furthest from halofit for SCDM, where the paper has it closest.
+    assert list(ledger.id[ledger.verdict != ledger.verdict_paper_cuts]) == ["C9"]
 
 
 @pytest.mark.filterwarnings("error")

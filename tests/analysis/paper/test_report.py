@@ -13,9 +13,9 @@ from halofit_lab.io.json_files import write_json
 from halofit_lab.plotting.output import figure_style
 from halofit_lab.plotting.series import pick
 from halofit_lab.steps import comparison as comparison_step
-from halofit_lab.steps import report, source_summary, table
+from halofit_lab.steps import findings_figure, own_data_report, report, source_summary, table
 from support.made_up_results import library_run, write_results
-from support.result_files import declared_files
+from support.result_files import declared_files, judge
 
 LABEL = r"=1+1 <script>x</script> $a_b \oops{$ {{ 7*7 }} 宇宙"
 
@@ -59,9 +59,9 @@ def folder(tmp_path_factory):
         (folder / "figures" / f"{name}.png").write_bytes(name.encode())
     tables = [folder / "tables" / f"{name}.csv" for name in TABLES]
     table.main(runs=runs, **declared_files(folder, runs, "corrected", "diagnostics", "coefficients"), tables=tables)
-    texts = dict.fromkeys(("claim", "paper", "measured", "range"), ("k < 1; <script>. Also (this): that",) * 3)
-    verdicts = ["reproduced", "not resolved", "not resolved"]
-    write_csv(folder / "claims.csv", {"id": ["C1", "C2", "C3"], **texts, "verdict": verdicts})
+    judged = judge(folder, runs)
+    write_csv(judged["claims"], read_frame(judged["claims"]).assign(measured="k < 1; <script>. Also (this): that"))
+    findings_figure.main(headline=judged["headline"], pdf=folder / "findings.pdf", png=folder / "findings.png")
     provenance = {"preset": "smoke", "from_archive": True, "versions": {"numpy": "9.8.7"}, "fingerprints": {}}
     write_json(
         folder / "provenance.json",
@@ -70,7 +70,10 @@ def folder(tmp_path_factory):
     report.main(
         runs=runs,
         **declared_files(folder, runs, "diagnostics", "coefficients"),
-        claims=folder / "claims.csv",
+        **judged,
+        findings=folder / "findings.png",
+        studies=[],
+        study_tables=[],
         figures=[folder / "figures" / f"{name}.png" for name in FIGURES],
         tables=tables,
         summaries=[own / "summary.json"],
@@ -87,13 +90,16 @@ def page(folder):
 
 
 def test_the_report_needs_no_other_file(page):
-    assert sum(link.startswith("data:image/png") for link in page.links) == 17
+    assert sum(link.startswith("data:image/png") for link in page.links) == 18
     assert all(link.startswith("data:") or link.removeprefix("#") in page.ids for link in page.links)
 
 
-def test_the_report_opens_with_the_verdicts_and_ends_with_what_made_it(page):
-    assert page.ids[0] == "verdicts"
-    assert {"1 reproduced", "0 not reproduced", "2 not resolved", "9.8.7"} <= set(page.texts)
+def test_the_report_opens_with_the_findings_and_ends_with_what_made_it(page, folder):
+    assert page.ids[:2] == ["findings", "verdicts"]
+    rms = json.loads((folder / "paper_cuts" / "coefficients.json").read_text())["rms"]
+    assert f"own cuts, it misses ours by {rms['smith03']:.1%}, or {rms['fitted']:.1%} once" in " ".join(page.texts)
+    assert "With the paper's cuts: 8 reproduced, 1 not reproduced. On converged scales: 9 reproduced." in page.texts
+    assert "9.8.7" in page.texts
     assert json.loads([text for text in page.texts if text][-1]) == {"label": LABEL, "seed": 4242}
 
 
@@ -101,6 +107,22 @@ def test_a_label_stays_text_in_the_report_and_the_csv(page, folder):
     assert "script" not in page.tags
     assert page.texts.count(LABEL) == 2  # Its heading, and its row among the runs.
     assert read_frame(folder / "sources" / "lcdm_small" / "comparison.csv").attrs["label"] == LABEL
+
+
+def test_own_data_alone_get_a_page_without_the_paper(folder):
+    own, out = folder / "sources" / "lcdm_small", folder / "own.html"
+    own_data_report.main(
+        coefficients=folder / "fit" / "coefficients.json",
+        summaries=[own / "summary.json"],
+        comparisons=[own / "comparison.png"],
+        provenance=folder / "provenance.json",
+        out=out,
+    )
+    page = Page(out.read_text(encoding="utf-8"))
+    assert {"takahashi12", "refit1", "published halofit", LABEL} <= set(page.texts)
+    assert "0.0%" in page.texts  # These data are the published halofit.
+    assert "script" not in page.tags
+    assert "verdicts" not in page.ids
 
 
 def test_a_users_run_stays_out_of_the_papers_tables(folder):

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from halofit_lab.analysis.universe import checked_universe
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.engines.gadget4.binary import compile_options, require_support
 from halofit_lab.engines.gadget4.launch import is_srun
@@ -71,6 +72,8 @@ def _check_calibration(config: dict[str, Any]) -> None:
     for name, run in config["runs"].items():
         if run["load"] != "grid" or abs(run["omega_m"] + run["omega_lambda"] - 1) > 1e-9:
             raise InputError(f"runs.{name}: a calibration takes flat universes with `load: grid`. Change the run.")
+        if extra := Cosmology.from_settings(run).beyond_lcdm():
+            raise InputError(f"runs.{name}: refit1's formula has no terms in {' or '.join(extra)}. Remove that.")
     fitted = [run for run in config["runs"].values() if run["use"] == "fit" and "n" not in run["spectrum"]]
     if len({repr((run["omega_m"], run["spectrum"])) for run in fitted}) < 2:
         raise InputError("cross-validation needs CDM runs of at least two cosmologies. Add runs.")
@@ -83,12 +86,7 @@ def _check_run(description: dict[str, Any]) -> None:
 
     if description.get("half_resolution") and (description["load"] != "grid" or description["side"] % 2):
         raise InputError("half_resolution needs `load: grid`, and a particles_per_side that is a multiple of 4.")
-    cosmology = Cosmology.from_settings(description)
-    if not cosmology.expands_until(last := max(1, *description["outputs"])):
-        raise InputError(
-            f"a universe with omega_m = {cosmology.omega_m:g} and omega_lambda = {cosmology.omega_lambda:g} "
-            f"does not expand steadily from a big bang to a = {last:g}. Change the densities or the outputs."
-        )
+    checked_universe(description, max(description["outputs"]))
     run = run_from_config(description)
     check_spectrum_covers_box(run)
     starting_epoch(run)

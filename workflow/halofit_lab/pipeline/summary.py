@@ -2,10 +2,10 @@
 
 import json
 import shutil
-from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
+from halofit_lab.analysis.paper.catalogue import CLAIM_GROUPS, VERDICT_COLUMNS, tally
 from halofit_lab.io.csv_output import read_csv
 
 _MODELS = {
@@ -26,17 +26,25 @@ def closing_summary(results: Path, current: Collection[Path]) -> str:
         if total := sum(counts.values()):
             lines.append(f"Rms error over the {total} fitted points:")
             lines += [f"  {_MODELS[model]:<22}{rms:7.1%}" for model, rms in fit["rms"].items()]
-        else:
-            lines.append("No point was fitted, so the coefficients are the published ones.")
-        lines.append("Points used: " + ", ".join(f"{name} {count}" for name, count in counts.items()) + ".")
+            lines.append("Points used: " + ", ".join(f"{name} {count}" for name, count in counts.items()) + ".")
+        elif not any(rms["smith03"] for rms in fit["rms_by_run"].values()):  # Else all were only to be compared.
+            lines.append("No point passed the cuts, so the coefficients are the published ones.")
     for path in sorted(current):
         if path.name == "summary.json":
             lines.append(json.loads(path.read_text(encoding="utf-8"))["text"])
     if (path := results / "claims.csv") in current:
-        verdicts = Counter(read_csv(path).columns["verdict"])
-        lines.append("Claims: " + ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common()) + ".")
+        lines += _claim_counts(path)
     start = ": start with report.html" if results / "report.html" in current else ""
     return "\n".join([*lines, f"The results are in {results.resolve()}{start}."])
+
+
+def _claim_counts(claims: Path) -> Iterator[str]:
+    columns = read_csv(claims).columns
+    for group, members in CLAIM_GROUPS.items():
+        yield f"Claims about {group}:"
+        for column, title in VERDICT_COLUMNS.items():
+            verdicts = dict(zip(columns["id"], columns[column], strict=True))
+            yield f"  {title:<24}{tally(verdicts[claim] for claim in members)}"
 
 
 def failure_summary(results: Path, logs: Collection[Path]) -> str:

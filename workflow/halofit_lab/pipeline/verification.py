@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from halofit_lab.analysis.paper.catalogue import VERDICT_COLUMNS
 from halofit_lab.analysis.scores import model_delta2
 from halofit_lab.errors import InputError
 from halofit_lab.io.coefficients import read_coefficients
@@ -91,7 +92,7 @@ def corrected_reference(corrected: Sequence[Path]) -> pd.DataFrame:
 
 
 def verdict_reference(claims: Path) -> pd.DataFrame:
-    return read_frame(claims)[["id", "verdict"]]
+    return read_frame(claims)[["id", *VERDICT_COLUMNS]]
 
 
 def _rms(values: np.ndarray) -> float:
@@ -175,11 +176,18 @@ def _coefficient_files(pair: Pair) -> tuple[Path, Path]:
 
 
 def changed_verdicts(pair: Pair) -> dict[str, tuple[str, str]]:
-    """The fresh and the archived verdict of each claim on which they differ."""
+    """The fresh and the archived verdicts of each claim on which they differ. Older archives have one of the two."""
     frames = verdict_reference(pair.results / "claims.csv"), read_frame(pair.archive / REFERENCE / "verdicts.csv")
-    fresh, archived = (dict(zip(frame["id"], frame["verdict"], strict=True)) for frame in frames)
+    columns = [column for column in VERDICT_COLUMNS if column in frames[1]]
+    fresh, archived = (frame.set_index("id")[columns].agg(_verdicts_in_words, axis=1).to_dict() for frame in frames)
     both = {claim: (fresh.get(claim, "absent"), archived.get(claim, "absent")) for claim in fresh | archived}
     return {claim: verdicts for claim, verdicts in both.items() if verdicts[0] != verdicts[1]}
+
+
+def _verdicts_in_words(verdicts: pd.Series) -> str:
+    if verdicts.nunique() == 1:
+        return str(verdicts.iloc[0])
+    return " and ".join(f"{verdict} {VERDICT_COLUMNS[column]}" for column, verdict in verdicts.items())
 
 
 def _verdict_changes(pair: Pair) -> Differences:

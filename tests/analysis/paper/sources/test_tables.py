@@ -132,7 +132,7 @@ def test_data_in_the_wrong_unit_are_pointed_out(tmp_path):
         (ENTRY | {"z": [0.5]}, "holds spectra at z = 0, 1"),
         (ENTRY | {"columns": {"k": 2, "power": 2}}, "different columns"),
         (ENTRY | {"columns": {"power": "nope"}}, "no single column 'nope'"),
-        (ENTRY | {"omega_lambda": 3.0}, "no big bang"),
+        (ENTRY | {"omega_lambda": 3.0}, "does not expand steadily from a big bang"),
         (ENTRY | {"linear": {"gamma": 0.2}}, "linear: "),
     ],
 )

@@ -1,7 +1,5 @@
 """The calibration's figures, with their titles and captions. The workflow reads this, so it imports nothing."""
 
-CONVERGENCE_RUN = "eds_n-1_glass"
-
 CALIBRATION_FIGURES = {
     "trusted_range": (
         "The trusted range",

@@ -41,7 +41,7 @@ CAPTIONS = {
         "The small-scale slope",
         "The slope γ of Δ² against k, converted from a line fitted on the HKLM plane above Δ² = 50 (n = −2) or 100. "
         "Errors are the formal ones of that line. A hollow point rests on unresolved scales, and an n without a point "
-        "never reaches that power above the noise. Crosses are the paper's values."
+        "never reaches that power above the noise. Crosses are the paper's values, and diamonds are ours with its cuts."
         " The curves are stable clustering and the halo model of Ma & Fry (2000).",
     ),
     "fig07_hklm_low_density": (
@@ -79,6 +79,22 @@ CAPTIONS = {
         "Halofit and perturbation theory",
         "Nonlinear over linear power for EBW spectra at Ω = 1. The curves for σ₈ = 1 are halved, to part them from "
         "those for σ₈ = 0.5. One-loop theory holds only while the ratio stays near its large-scale value.",
+    ),
+    "stable_clustering": (
+        "Stable clustering",
+        "Top: raw power of the n = −1 and n = 0 grid runs on the HKLM plane, divided by the slope of stable "
+        "clustering, which would be a horizontal line. Bottom: the slope above Δ² = 100, from the resolved points of "
+        "each run. The band is the converged slope, with an error that covers all four choices.",
+    ),
+    "resolution_cut": (
+        "The error of the resolution cut",
+        "Each point is one bin of one output, over the same bin of a better run. Left and middle: the library at each "
+        "size, over the library at its largest. Right: the paper's softening, over the least that was run at that "
+        "size. The top row has the noise subtracted, and the bottom row does not.",
+    ),
+    "headline": (
+        "The paper's headline numbers beside ours",
+        "Rms errors are fractions. Slopes are on the HKLM plane, with the formal errors of a straight line.",
     ),
     "table1": (
         "Scale-free runs",

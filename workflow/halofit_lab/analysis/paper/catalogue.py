@@ -1,6 +1,7 @@
 """The figures and tables, and what each needs. The Snakefile reads this, so it imports nothing heavy."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 # Figures 1 and 2: the scale factors at which each run is shown.
@@ -48,3 +49,30 @@ FIGURES = {
 }
 
 TABLES = ("table1", "table2", "table3", "table4", "coefficients", "hklm_fits")
+
+# The archives that the studies of convergence compare. Each study takes the runs whose names start as it lists.
+LIBRARY_PRESETS, SOFTENING_PRESET = ("laptop", "workstation", "paper"), "softening"
+STUDIES = {"stable_clustering": ("eds_n-1_", "eds_n0_", "n-1_", "n0_"), "resolution_cut": ("",)}
+CONVERGENCE_RUN = "eds_n-1_glass"
+
+# Only the first group tests the paper against simulations, so the verdicts are counted apart.
+CLAIM_GROUPS = {
+    "simulations": tuple(f"C{number}" for number in (*range(10, 16), *range(18, 23))),
+    "formulas": tuple(f"C{number}" for number in range(1, 10)),
+    "our own code": ("C16", "C17"),
+}
+REPRODUCED, NOT_REPRODUCED, NOT_RESOLVED = VERDICTS = ("reproduced", "not reproduced", "not resolved")
+VERDICT_COLUMNS = {"verdict_paper_cuts": "with the paper's cuts", "verdict": "on converged scales"}
+
+# The figures, by number, and the tables that show each claim.
+EVIDENCE: dict[str, tuple[int | str, ...]] = {
+    **{"C1": ("table4", 9), "C3": (6,), "C4": (6,), "C5": (8,), "C6": (10,), "C7": (16,), "C8": (16,), "C9": (8,)},
+    **{"C10": (11,), "C11": (5,), "C12": (5, 6), "C13": (3,), "C14": (3,), "C15": (4,), "C17": ("table1", "table2")},
+    **{"C18": (7,), "C19": (5, 11), "C20": (5, "hklm_fits"), "C21": (11, 12, 13, 14, 15), "C22": (14, 15)},
+}
+
+
+def tally(verdicts: Iterable[str]) -> str:
+    """Such as "7 reproduced, 4 not reproduced"."""
+    counts = Counter(verdicts)
+    return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.cuts import beyond_linear, verdict_rows
+from halofit_lab.analysis.paper.results import Results
 from halofit_lab.arrays import FloatArray
 from halofit_lab.models.hklm import hklm_spectrum
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS, ScaleFreeFit, scale_free_function
@@ -42,9 +43,20 @@ def nonlinear_floor(n: float) -> float:
     return 50.0 if n == -2 else 100.0
 
 
-def resolved_nonlinear_slope(rows: pd.DataFrame, floor: float) -> Slope | None:
-    slope = plane_slope(verdict_rows(rows), floor)
-    return slope if slope and slope.highest >= MIN_NONLINEAR_SPAN * slope.lowest else None
+def nonlinear_slope(results: Results, n: float) -> Slope | None:
+    """Of the scale-free runs. The paper fits whatever range it has, and we require a span."""
+    slope = plane_slope(scale_free_rows(results, n), nonlinear_floor(n))
+    return slope if slope and (results.on_paper_cuts or slope.highest >= MIN_NONLINEAR_SPAN * slope.lowest) else None
+
+
+def quasi_linear_slope(rows: pd.DataFrame, highest: float = 30.0) -> Slope | None:
+    """From Delta^2 = 2. None unless the rows come within a factor of 1.5 of both ends of the range."""
+    slope = plane_slope(rows, 2, highest)
+    return slope if slope and slope.lowest <= 3 and slope.highest >= highest / 1.5 else None
+
+
+def scale_free_rows(results: Results, n: float) -> pd.DataFrame:
+    return pick(results.judged(), family="scale_free", n=n)
 
 
 def refit_rows(spectra: pd.DataFrame, n: float) -> pd.DataFrame:

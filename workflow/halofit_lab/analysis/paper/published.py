@@ -11,6 +11,18 @@ INDICES = (-2.0, -1.5, -1.0, 0.0)
 QUASI_LINEAR_SLOPES = dict(zip(INDICES, (3.62, 3.38, 3.12, 2.96), strict=True))
 NONLINEAR_SLOPES = dict(zip(INDICES, (1.05, 0.87, 1.08, 0.99), strict=True))
 GAMMAS = dict(zip(INDICES, (0.77, 0.91, 1.26, 1.49), strict=True))
+QUASI_LINEAR_ERRORS = dict(zip(INDICES, (0.03, 0.05, 0.06, 0.1), strict=True))
+NONLINEAR_ERRORS = dict(zip(INDICES, (0.09, 0.04, 0.04, 0.04), strict=True))
+STABLE_CLUSTERING_SLOPE = 1.5
+
+# Of halofit and PD96 over all runs, and of JMW95 over the scale-free ones.
+RMS_ERRORS = {"halofit": 0.086, "pd96": 0.54, "jmw95": 0.56}
+RMS_QUANTITIES = {
+    "rms_halofit_published": "halofit, published",
+    "rms_halofit_refitted": "halofit, refitted",
+    "rms_pd96": "PD96",
+    "rms_jmw95": "JMW95",
+}
 
 
 class CdmModel(NamedTuple):

@@ -1,8 +1,8 @@
-"""One self-contained page of verdicts, figures, tables and provenance."""
+"""One self-contained page of findings, verdicts, figures, tables and provenance."""
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 from halofit_lab.analysis.paper.captions import CAPTIONS
-from halofit_lab.analysis.paper.claims.finding import VERDICTS
+from halofit_lab.analysis.paper.catalogue import CLAIM_GROUPS, EVIDENCE, FIGURES, VERDICT_COLUMNS, tally
+from halofit_lab.analysis.paper.findings import findings
 from halofit_lab.analysis.paper.tables import run_facts
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
@@ -18,7 +19,7 @@ from halofit_lab.io.json_files import read_json
 from halofit_lab.particles.run import Run
 from halofit_lab.plotting.page import render
 
-_DIAGNOSTICS = [
+_DIAGNOSTICS = (
     "label",
     "side",
     "load",
@@ -28,13 +29,18 @@ _DIAGNOSTICS = [
     "substeps",
     "energy_error_pct",
     "missing_variance",
-]
+)
 
 
 def report_page(
     runs: Sequence[Run],
     *,
     claims: Path,
+    paper_cut_claims: Path,
+    headline: Path,
+    findings_figure: Path,
+    studies: Sequence[Path],
+    study_tables: Sequence[Path],
     coefficients: Path,
     diagnostics: Sequence[Path],
     figures: Sequence[Path],
@@ -44,22 +50,44 @@ def report_page(
     provenance: Mapping[str, Any],
 ) -> str:
     """`diagnostics` has one file per run. `summaries` and `comparisons` have one each per source or own run."""
-    ledger, fit = read_frame(claims), read_coefficients(coefficients)[1]
+    fit, frames = read_coefficients(coefficients)[1], {path.stem: read_frame(path) for path in (headline, *tables)}
+    of_studies = {path.stem: read_frame(path) for path in study_tables}
     return render(
         files("halofit_lab.analysis.paper") / "report.html.j2",
-        claims=ledger.to_dict("records"),
-        verdicts={verdict: list(ledger.id[ledger.verdict == verdict]) for verdict in VERDICTS},
+        findings=findings(frames[headline.stem], of_studies),
+        findings_figure=findings_figure,
+        groups=list(_claim_groups(read_frame(claims), read_frame(paper_cut_claims))),
+        studies={image.stem: {"image": image, "summary": of_studies[image.stem]} for image in studies},
         sides=sorted({run.side for run in runs}),
         run_count=len(runs),
         fit=fit,
         captions=CAPTIONS,
         figures={image.stem: image for image in figures},
-        tables={table.stem: read_frame(table) for table in tables},
+        tables=frames,
         sources=[read_json(text) | {"image": image} for text, image in zip(summaries, comparisons, strict=True)],
         diagnostics=pd.DataFrame([_diagnostics_row(*each, fit) for each in zip(runs, diagnostics, strict=True)]),
         provenance=provenance,
         settings=json.dumps(provenance["settings"], indent=2, ensure_ascii=False),
     )
+
+
+def _claim_groups(ledger: pd.DataFrame, paper_cuts: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    claims = []
+    for ours, theirs in zip(ledger.to_dict("records"), paper_cuts.to_dict("records"), strict=True):
+        same = all(ours[key] == theirs[key] for key in ("measured", "range"))
+        found = {"measured": ours} if same else dict(zip(VERDICT_COLUMNS.values(), (theirs, ours), strict=True))
+        claims.append(ours | {"findings": found, "evidence": dict(map(_link, EVIDENCE.get(ours["id"], ())))})
+    for name, members in CLAIM_GROUPS.items():
+        chosen = [claim for claim in claims if claim["id"] in members]
+        tallies = {title: tally(claim[column] for claim in chosen) for column, title in VERDICT_COLUMNS.items()}
+        yield {"name": name, "claims": chosen, "tallies": tallies}
+
+
+def _link(evidence: int | str) -> tuple[str, str]:
+    """The anchor of a figure or a table, and what a link calls it."""
+    if isinstance(evidence, int):
+        return list(FIGURES)[evidence - 1], f"Fig. {evidence}"
+    return evidence, evidence.replace("table", "Table ") if evidence.startswith("table") else "Table"
 
 
 def _diagnostics_row(run: Run, diagnostics: Path, fit: Mapping[str, Any]) -> dict[str, Any]:

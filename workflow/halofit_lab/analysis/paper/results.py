@@ -1,6 +1,6 @@
 """One preset's results, each file read when it is first needed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from halofit_lab.analysis.paper.cuts import verdict_rows
 from halofit_lab.analysis.paper.fit.selection import passes_cuts
 from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.io.coefficients import read_coefficients
@@ -32,6 +33,8 @@ class Results:
     `corrected`, `diagnostics` and `slices` each hold one file per run, in the order of `runs`, or are left out.
     Users' own runs are dropped: the paper says nothing about them.
     """
+
+    on_paper_cuts = False
 
     def __init__(
         self,
@@ -62,8 +65,12 @@ class Results:
         if not self.runs:
             types = {object: _TEXT_COLUMNS, bool: _FLAG_COLUMNS, float: _NUMBER_COLUMNS}
             return pd.DataFrame({name: np.empty(0, kind) for kind, names in types.items() for name in names})
-        frames = [_with_scales(read_frame(_declared(self._corrected.get(n))), run) for n, run in self.runs.items()]
+        frames = [with_scales(read_frame(_declared(self._corrected.get(n))), run) for n, run in self.runs.items()]
         return pd.concat(frames, ignore_index=True)
+
+    def judged(self) -> pd.DataFrame:
+        """The rows of `spectra` on which a verdict may rest."""
+        return verdict_rows(self.spectra)
 
     @cached_property
     def fit_table(self) -> pd.DataFrame:
@@ -103,13 +110,14 @@ class Results:
         with np.load(_declared(self._slices.get(run))) as stored:
             return dict(zip(stored["a"].tolist(), stored["counts"], strict=True))
 
-    def with_power(self, rows: pd.DataFrame, delta2: pd.Series) -> pd.DataFrame:
-        """Rows of `spectra` with another nonlinear power, which also moves them on the HKLM plane."""
-        linear = np.zeros(len(rows))
-        k, positive = rows.k.to_numpy(), delta2.to_numpy().clip(0)
-        for (name, a), index in rows.groupby(["run", "a"]).indices.items():
-            linear[index] = hklm_plane(k[index], positive[index], self.runs[name].spectrum_at(a))
-        return rows.assign(delta2=delta2, delta2_linear_hklm=linear)
+
+def with_power(rows: pd.DataFrame, delta2: pd.Series, runs: Mapping[str, Run]) -> pd.DataFrame:
+    """Rows of these runs with another nonlinear power, which also moves them on the HKLM plane."""
+    linear = np.zeros(len(rows))
+    k, positive = rows.k.to_numpy(), delta2.to_numpy().clip(0)
+    for (name, a), index in rows.groupby(["run", "a"]).indices.items():
+        linear[index] = hklm_plane(k[index], positive[index], runs[name].spectrum_at(a))
+    return rows.assign(delta2=delta2, delta2_linear_hklm=linear)
 
 
 def at_epochs(rows: pd.DataFrame, epochs: Sequence[float]) -> pd.DataFrame:
@@ -122,7 +130,7 @@ def spectral_index(run: Run) -> float:
     return float(run.spectrum.n) if isinstance(run.spectrum, PowerLaw) else np.nan
 
 
-def _with_scales(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
+def with_scales(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
     n = spectral_index(run)
     return rows.assign(
         family=run.family,

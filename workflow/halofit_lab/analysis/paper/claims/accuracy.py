@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, for_each_index, number, span, unresolved
-from halofit_lab.analysis.paper.cuts import verdict_rows
 from halofit_lab.analysis.paper.hklm_fits import appendix_b_delta2
 from halofit_lab.analysis.paper.published import INDICES
 from halofit_lab.analysis.paper.results import Results
@@ -25,9 +24,7 @@ def older_formulas(results: Results) -> Finding:
     scale_free = pick(rows, family="scale_free")
     if (scale_free.k > 10 * scale_free.k_0).sum() < _MIN_POINTS:
         return unresolved("too few fitted points at k/k₀ > 10, where these formulas are said to fail")
-    by_index = scale_free.groupby("n")
-    jmw = pd.concat([pd.Series(jmw95(of_n.k / of_n.k_0, PowerLaw(n)), of_n.index) for n, of_n in by_index])
-    old = rms_error(jmw[scale_free.index], scale_free.delta2), rms_error(rows.delta2_pd96, rows.delta2)
+    old = jmw95_rms(scale_free), rms_error(rows.delta2_pd96, rows.delta2)
     new = _published_rms(scale_free), _published_rms(rows)
     holds = all(older >= 1.5 * newer for older, newer in zip(old, new, strict=True))
     return Finding(
@@ -35,6 +32,12 @@ def older_formulas(results: Results) -> Finding:
         f"{_extent(rows)}; scale-free {span(scale_free.k / scale_free.k_0, 'k/k₀')}",
         holds if _covers_library(rows) else None,
     )
+
+
+def jmw95_rms(scale_free: pd.DataFrame) -> float:
+    by_index = scale_free.groupby("n")
+    jmw = pd.concat([pd.Series(jmw95(of_n.k / of_n.k_0, PowerLaw(n)), of_n.index) for n, of_n in by_index])
+    return rms_error(jmw[scale_free.index], scale_free.delta2)
 
 
 def appendix_b_accuracy(results: Results) -> Finding:
@@ -68,7 +71,7 @@ def halofit_accuracy(results: Results) -> Finding:
 
 
 def lcdm_accuracy(results: Results) -> Finding:
-    rows = verdict_rows(results.spectra[results.spectra.run.isin(["lcdm_large", "lcdm_small"])])
+    rows = results.judged().query("run in ('lcdm_large', 'lcdm_small')")
     rows = rows[(rows.a > 0.25) & rows.k.between(_OCTAVES[0], 10)]
     rows = rows.assign(
         band=np.searchsorted(_OCTAVES, rows.k), weighted=rows.modes * rows.delta2 / model_delta2(rows, SMITH03)
@@ -79,11 +82,12 @@ def lcdm_accuracy(results: Results) -> Finding:
     low, high = bands[bands.reach <= 1], bands[bands.reach > 1]
     if not (low.reach > 0.85).any():
         return unresolved("needs both ΛCDM boxes, resolved up to k = 1 h/Mpc")
-    worst = [np.abs(1 / part.ratio - 1).max() for part in (low, high)]
+    worst = [np.abs(1 / part.ratio.to_numpy() - 1).max(initial=0) for part in (low, high)]
+    in_full = all_hold([max(worst) <= 0.03, bands.reach.max() > 8.5 or None])
     return Finding(
         f"within {worst[0]:.1%} at k < 1" + (f", and {worst[1]:.1%} beyond" if len(high) else ""),
         f"{len(bands)} octave bands at z < 3 that both boxes resolve, up to k = {bands.reach.max():.2g} h/Mpc",
-        worst[0] <= 0.15,
+        in_full if results.on_paper_cuts else worst[0] <= 0.15,
     )
 
 

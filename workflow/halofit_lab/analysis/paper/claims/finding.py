@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-REPRODUCED, NOT_REPRODUCED, NOT_RESOLVED = VERDICTS = ("reproduced", "not reproduced", "not resolved")
+from halofit_lab.analysis.paper.catalogue import NOT_REPRODUCED, NOT_RESOLVED, REPRODUCED
 
 
 @dataclass(frozen=True)

@@ -127,7 +127,9 @@ def critical_index(coupling: Callable[[float], float] = power_law_lambda) -> Fin
     return Finding(f"the one-loop term changes sign at n = {number(root, '.3f')}", searched, abs(root + 1.4) <= 0.05)
 
 
-def halo_model_accuracy(model: Callable[[FloatArray, LinearSpectrum, Cosmology], FloatArray] = halo_model) -> Finding:
+def halo_model_accuracy(
+    model: Callable[[FloatArray, LinearSpectrum, Cosmology], FloatArray] = halo_model, *, with_ranking: bool = False
+) -> Finding:
     k, misses = np.geomspace(0.1, 3, 25), {}
     for label, spectrum, cosmology, _ in CDM_MODELS.values():
         halofit = halofit_delta2(halofit_inputs(k, spectrum, cosmology), SMITH03)
@@ -136,5 +138,5 @@ def halo_model_accuracy(model: Callable[[FloatArray, LinearSpectrum, Cosmology],
     return Finding(
         "largest difference from halofit, best first: " + ", ".join(f"{label} {miss:.0%}" for label, miss in ranked),
         "0.1 ≤ k ≤ 3 h/Mpc, z = 0",
-        max(misses.values()) <= 0.3,
+        max(misses.values()) <= 0.3 and (not with_ranking or {label for label, _ in ranked[:2]} == {"SCDM", "τCDM"}),
     )

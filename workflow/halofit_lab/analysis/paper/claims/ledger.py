@@ -1,7 +1,8 @@
 """The 22 claims, and the table of their verdicts. The accepted ranges are ours, and allow for smaller runs."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from halofit_lab.analysis.paper.claims import accuracy, formulas, numerics, scaling
 from halofit_lab.analysis.paper.claims.finding import Finding
 from halofit_lab.analysis.paper.fit.optimise import fit_coefficients
-from halofit_lab.analysis.paper.results import Results
+from halofit_lab.analysis.paper.results import Results, with_power
 
 
 class Claim(NamedTuple):
@@ -17,6 +18,9 @@ class Claim(NamedTuple):
     paper: str
     accepted: str
     check: Callable[..., Finding]
+    in_full: Callable[[], Finding] | None = (
+        None  # A formula's test of all that the paper says, where `check` is weaker.
+    )
 
 
 # These checks take no argument.
@@ -70,14 +74,15 @@ FORMULA_CLAIMS = {
         formulas.critical_index,
     ),
     "C9": Claim(
-        "The halo model follows CDM spectra only roughly",
+        "The halo model follows CDM spectra only roughly (a weaker test than the paper's, which also ranks the models)",
         "closest for SCDM and τCDM",
-        "30%; the ranking is not judged",
+        "30%; with the paper's cuts, that ranking too",
         formulas.halo_model_accuracy,
+        partial(formulas.halo_model_accuracy, with_ranking=True),
     ),
 }
 
-# These take the Results, and do not depend on the discreteness correction.
+# These take the Results, and depend on neither the discreteness correction nor the cuts.
 RAW_CLAIMS = {
     "C13": Claim(
         "The power of a glass rises steeply, then turns into shot noise",
@@ -151,18 +156,25 @@ CORRECTED_CLAIMS = {
         accuracy.halofit_accuracy,
     ),
     "C22": Claim(
-        "Halofit matches the mean of the two ΛCDM boxes",
+        "Halofit matches the mean of the two ΛCDM boxes (a weaker test than the paper's: 15% at k < 1, not 3% to 10)",
         "3% at z < 3 and k < 10 h/Mpc",
-        "15% at k < 1",
+        "15% at k < 1; with the paper's cuts, its 3% to k = 10",
         accuracy.lcdm_accuracy,
     ),
 }
 
 
-def ledger(results: Results) -> pd.DataFrame:
-    findings = {key: claim.check() for key, claim in FORMULA_CLAIMS.items()}
-    findings |= {key: claim.check(results) for key, claim in RAW_CLAIMS.items()}
-    findings |= judge_both_ways(results)
+def ledgers(converged: Results, paper_cuts: Results) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The table of both verdicts, with the evidence on converged scales; and the evidence with the paper's cuts."""
+    shared = {key: claim.check() for key, claim in FORMULA_CLAIMS.items()}
+    shared |= {key: claim.check(converged) for key, claim in RAW_CLAIMS.items()}
+    as_the_paper = {key: claim.in_full() for key, claim in FORMULA_CLAIMS.items() if claim.in_full}
+    as_the_paper |= {key: claim.check(paper_cuts) for key, claim in CORRECTED_CLAIMS.items()}
+    ours, theirs = _table(shared | judge_both_ways(converged)), _table(shared | as_the_paper)
+    return ours.assign(verdict_paper_cuts=theirs.verdict), theirs
+
+
+def _table(findings: Mapping[str, Finding]) -> pd.DataFrame:
     claims = FORMULA_CLAIMS | RAW_CLAIMS | CORRECTED_CLAIMS
     return pd.DataFrame(
         {
@@ -197,7 +209,7 @@ def _with_correction(results: Results, *, subtract: bool) -> Results:
         return rows.delta2_raw - rows.delta2_noise if subtract else rows.delta2_raw
 
     other = copy.copy(results)
-    other.spectra = results.with_power(results.spectra, power(results.spectra))
+    other.spectra = with_power(results.spectra, power(results.spectra), results.runs)
     fitted = results.fit_table[results.fit_table.used]
     ours = fitted.run.isin(list(results.runs))
     other.coefficients = fit_coefficients(fitted.assign(delta2=power(fitted).where(ours, fitted.delta2))).coefficients

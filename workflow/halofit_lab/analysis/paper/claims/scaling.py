@@ -7,18 +7,24 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, for_each_index, span, unresolved
-from halofit_lab.analysis.paper.cuts import MIN_K_OVER_K_SIGMA, beyond_linear, figure_rows, verdict_rows
-from halofit_lab.analysis.paper.hklm_fits import Slope, nonlinear_floor, plane_slope, resolved_nonlinear_slope
-from halofit_lab.analysis.paper.published import INDICES, NONLINEAR_SLOPES, QUASI_LINEAR_SLOPES
+from halofit_lab.analysis.paper.cuts import MIN_K_OVER_K_SIGMA, beyond_linear, figure_rows
+from halofit_lab.analysis.paper.hklm_fits import (
+    Slope,
+    nonlinear_floor,
+    nonlinear_slope,
+    plane_slope,
+    quasi_linear_slope,
+    scale_free_rows,
+)
+from halofit_lab.analysis.paper.published import INDICES, NONLINEAR_SLOPES, QUASI_LINEAR_SLOPES, STABLE_CLUSTERING_SLOPE
 from halofit_lab.analysis.paper.results import Results
 from halofit_lab.plotting.series import pick
 
 _MIN_COMPARISONS = 5
-_STABLE_CLUSTERING = 1.5
 
 
 def self_similarity(results: Results) -> Finding:
-    return for_each_index({n: _self_similarity(_scale_free(results, n), 0.15 if n == -2 else 0.1) for n in INDICES})
+    return for_each_index({n: _self_similarity(scale_free_rows(results, n), 0.15 if n == -2 else 0.1) for n in INDICES})
 
 
 def _self_similarity(rows: pd.DataFrame, tolerance: float) -> Finding:
@@ -59,26 +65,20 @@ def _offsets(rows: pd.DataFrame, reference: pd.DataFrame, abscissa: str) -> pd.D
 
 
 def quasi_linear_slopes(results: Results) -> Finding:
-    slopes = {n: _quasi_linear_slope(_scale_free(results, n), 30) for n in INDICES}
+    slopes = {n: quasi_linear_slope(scale_free_rows(results, n)) for n in INDICES}
     finding = for_each_index({n: _judge_slope(slopes[n], QUASI_LINEAR_SLOPES[n], 0.5) for n in INDICES})
     found = [slope.value for slope in slopes.values() if slope]
     falls = all(first > second for first, second in itertools.pairwise(found))
     return replace(finding, holds=all_hold([finding.holds, falls]))
 
 
-def _quasi_linear_slope(rows: pd.DataFrame, highest: float) -> Slope | None:
-    """None unless the rows come within a factor of 1.5 of both ends of the range."""
-    slope = plane_slope(rows, 2, highest)
-    return slope if slope and slope.lowest <= 3 and slope.highest >= highest / 1.5 else None
-
-
 def nonlinear_slopes(results: Results) -> Finding:
-    return for_each_index({n: _nonlinear_slope(pick(results.spectra, family="scale_free", n=n), n) for n in INDICES})
+    return for_each_index({n: _nonlinear_slope(results, n) for n in INDICES})
 
 
-def _nonlinear_slope(rows: pd.DataFrame, n: float) -> Finding:
-    slope = resolved_nonlinear_slope(rows, nonlinear_floor(n))
-    finding = _judge_slope(slope, NONLINEAR_SLOPES[n], 0.4, _STABLE_CLUSTERING)
+def _nonlinear_slope(results: Results, n: float) -> Finding:
+    slope, rows = nonlinear_slope(results, n), pick(results.spectra, family="scale_free", n=n)
+    finding = _judge_slope(slope, NONLINEAR_SLOPES[n], 0.4, STABLE_CLUSTERING_SLOPE)
     if slope is None and (rough := plane_slope(figure_rows(rows), nonlinear_floor(n))):
         return replace(finding, measured=f"{rough.value:.2f} if unresolved points count")
     return finding
@@ -92,7 +92,7 @@ def _judge_slope(slope: Slope | None, published: float, tolerance: float, ceilin
 
 
 def low_density_excess(results: Results) -> Finding:
-    return for_each_index({n: _low_density_excess(verdict_rows(pick(results.spectra, n=n))) for n in INDICES})
+    return for_each_index({n: _low_density_excess(pick(results.judged(), n=n)) for n in INDICES})
 
 
 def _low_density_excess(rows: pd.DataFrame) -> Finding:
@@ -106,13 +106,9 @@ def _low_density_excess(rows: pd.DataFrame) -> Finding:
     if min(map(len, steps)) < _MIN_COMPARISONS:
         return unresolved("too few resolved points above Δ² = 30")
     open_over_flat, flat_over_eds = (np.exp(step.offset.mean()) for step in steps)
-    slopes = [f"{slope.value:.2f}" if (slope := _quasi_linear_slope(family, 80)) else "none" for family in families]
+    slopes = [f"{slope.value:.2f}" if (slope := quasi_linear_slope(family, 80)) else "none" for family in families]
     return Finding(
         f"open/flat {open_over_flat:.2f}, flat/EdS {flat_over_eds:.2f}, quasi-linear slopes {' / '.join(slopes)}",
         span(pd.concat(steps).delta2, "Δ²"),
         open_over_flat > 1 and flat_over_eds > 1,
     )
-
-
-def _scale_free(results: Results, n: float) -> pd.DataFrame:
-    return verdict_rows(pick(results.spectra, family="scale_free", n=n))

@@ -1,5 +1,6 @@
 """Figure 6: the small-scale slope against the spectral index."""
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from halofit_lab.analysis.paper.cuts import figure_rows
-from halofit_lab.analysis.paper.hklm_fits import nonlinear_floor, plane_slope, resolved_nonlinear_slope
+from halofit_lab.analysis.paper.hklm_fits import Slope, nonlinear_floor, nonlinear_slope, plane_slope
+from halofit_lab.analysis.paper.paper_cuts import PaperCutResults
 from halofit_lab.analysis.paper.published import GAMMAS, INDICES
-from halofit_lab.analysis.paper.results import Results
+from halofit_lab.analysis.paper.results import Results, with_power
 from halofit_lab.models.slopes import ma_fry_slope, slope_in_k, stable_clustering_slope
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, stack
@@ -30,22 +32,24 @@ def table(results: Results) -> pd.DataFrame:
     parts = [curve("stable_clustering", n, stable_clustering_slope(n)), curve("paper", INDICES, list(GAMMAS.values()))]
     parts += [curve("ma_fry_beta_0", n, ma_fry_slope(n, b, 0.4), model=f"{b:g}") for b in (0, 0.25, 0.5, 0.75, 1)]
     parts += [curve("ma_fry_epsilon", n, ma_fry_slope(n, 0.25, e), model=f"{e:g}") for e in (0.6, 0.8, 1)]
+    rows, variant = pick(results.spectra, family="scale_free"), copy.copy(results)
+    for series, delta2 in (("noise subtracted", rows.delta2_raw - rows.delta2_noise), ("raw", rows.delta2_raw)):
+        variant.spectra = with_power(rows, delta2, results.runs)
+        for index in INDICES:
+            resolved = nonlinear_slope(variant, index)
+            slope = resolved or plane_slope(figure_rows(pick(variant.spectra, n=index)), nonlinear_floor(index))
+            parts += _point(series, index, slope, resolved=resolved is not None)
+    as_the_paper = PaperCutResults.like(results)
     for index in INDICES:
-        rows = pick(results.spectra, family="scale_free", n=index)
-        subtracted = rows.delta2_raw - rows.delta2_noise
-        for series, delta2 in (("noise subtracted", subtracted), ("raw", rows.delta2_raw)):
-            parts += _measured(results.with_power(rows, delta2), index, series)
+        parts += _point("paper's cuts", index, nonlinear_slope(as_the_paper, index), resolved=False)
     return stack(parts)
 
 
-def _measured(rows: pd.DataFrame, n: float, series: str) -> list[pd.DataFrame]:
-    resolved = resolved_nonlinear_slope(rows, nonlinear_floor(n))
-    slope = resolved or plane_slope(figure_rows(rows), nonlinear_floor(n))
+def _point(series: str, n: float, slope: Slope | None, *, resolved: bool) -> list[pd.DataFrame]:
     if slope is None:
         return []
     gamma = slope_in_k(slope.value, n)
-    error = gamma - slope_in_k(slope.value - slope.error, n)
-    return [curve(series, [n], [gamma], error=error, resolved=resolved is not None)]
+    return [curve(series, [n], [gamma], error=gamma - slope_in_k(slope.value - slope.error, n), resolved=resolved)]
 
 
 def draw(table: pd.DataFrame) -> Figure:
@@ -63,6 +67,8 @@ def draw(table: pd.DataFrame) -> Figure:
     for series, colour, marker in (("noise subtracted", BLUE, "o"), ("raw", VERMILION, "s")):
         drawing.draw_points(axes, pick(table, series=series), colour, marker, errors=True, size=5.5)
         keys.append(drawing.point_key(f"measured, {series}", colour, marker))
+    drawing.draw_points(axes, pick(table, series="paper's cuts"), "black", "D", errors=True, size=5)
+    keys.append(drawing.point_key("measured, the paper's cuts", marker="D", mfc="none"))
     for n in set(INDICES) - set(table.x[table.resolved]):
         drawing.shade(axes, n - 0.1, n + 0.1)
     drawing.add_legend(figure, [*keys, *drawing.unresolved_keys()], 2)

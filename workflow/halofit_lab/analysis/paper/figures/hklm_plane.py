@@ -15,7 +15,7 @@ from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, points
 
 AXES = {"x": "linear Delta^2 at k_L", "y": "nonlinear Delta^2, before the offset"}
-LINEAR = np.geomspace(0.05, 100, 100)
+LINEAR = np.geomspace(0.05, 1000, 130)
 
 _OFFSETS = {index_label(n): 10.0**step for step, n in zip((3, 2, 1, 0), INDICES, strict=True)}
 

@@ -24,7 +24,7 @@ AXES = {
     "y": "Delta^2 / linear Delta^2 in the panel boost, else measured / halofit",
 }
 
-_K_OVER_K0 = np.geomspace(0.05, 150, 120)
+_K_OVER_K0 = np.geomspace(0.05, 300, 130)
 
 
 def power_law_table(results: Results, family: str, epochs: Sequence[float] | None = None) -> pd.DataFrame:
@@ -64,7 +64,7 @@ def draw(table: pd.DataFrame) -> Figure:
     for n, (top, *lower) in zip(INDICES, grid.T, strict=True):
         column = pick(table, model=index_label(n))
         drawing.log_axes(top, title=index_label(n), xlabel="$k/k_0$", xlim=(_K_OVER_K0[0], _K_OVER_K0[-1]))
-        top.set_ylim({-2: (0.5, 30), -1.5: (0.3, 20), -1: (0.2, 3), 0: (0.01, 3)}[n])
+        top.set_ylim({-2: (0.5, 30), -1.5: (0.2, 20), -1: (0.05, 3), 0: (3e-4, 3)}[n])
         if n == -1:  # Less than two decades.
             top.set_yticks((0.2, 0.5, 1, 2))
         drawing.draw_curves(top, column)

@@ -14,7 +14,7 @@ from halofit_lab.power.shells import BIN_WIDTH
 Cuts = Mapping[str, pd.Series | BoolArray]  # For each reason, the rows that it drops.
 
 SYSTEMATIC_ERROR = 0.05  # Of one bin of the estimator's width, however many modes it has.
-COMPARED_ONLY = "compared only"
+COMPARED_ONLY, OUTSIDE_WINDOW = "compared only", "outside the fitted range"
 _POWER_LAW_CURVATURE = 1e-3  # Zero, but for the rounding of a table.
 
 # The ranges that Smith et al. (2003) fitted: Delta^2_L(k_L) for each n at low density, and the least k for CDM.
@@ -39,23 +39,23 @@ def select_run(rows: pd.DataFrame, run: Run, min_modes: int, *, fitted: bool) ->
     cuts = {
         "not resolved": ~rows["resolved"],
         "box too small": ~box_is_large_enough(rows),
-        **_common_cuts(rows, min_modes),
+        **common_cuts(rows, min_modes),
     }
     sound = first_reason(cuts) == ""
     window = in_paper_window(rows, run)
     replaced = run.family in ("open", "flat") and not (window & sound).any()
-    cuts["outside the fitted range"] = ~(beyond_linear(rows) if replaced else window)
-    return _marked(rows, run.family, cuts, fitted=fitted), replaced
+    cuts[OUTSIDE_WINDOW] = ~(beyond_linear(rows) if replaced else window)
+    return marked(rows, run.family, cuts, fitted=fitted), replaced
 
 
 def select_source(rows: pd.DataFrame, min_modes: int, *, fitted: bool) -> pd.DataFrame:
     """A source's rows of the fit table. They arrive with the `reason` of any cut that its settings imply."""
     own = {reason: rows["reason"] == reason for reason in rows["reason"].unique() if reason}
-    return _marked(rows, "source", own | _common_cuts(rows, min_modes), fitted=fitted)
+    return marked(rows, "source", own | common_cuts(rows, min_modes), fitted=fitted)
 
 
 def select_theory(rows: pd.DataFrame, *, fitted: bool) -> pd.DataFrame:
-    return _marked(rows, "one_loop", _common_cuts(rows, 0), fitted=fitted)
+    return marked(rows, "one_loop", common_cuts(rows, 0), fitted=fitted)
 
 
 def passes_cuts(points: pd.DataFrame) -> pd.Series:
@@ -73,7 +73,7 @@ def fitted_ranges(used: pd.DataFrame) -> dict[str, list[float]]:
     return ranges
 
 
-def _common_cuts(rows: pd.DataFrame, min_modes: int) -> dict[str, pd.Series]:
+def common_cuts(rows: pd.DataFrame, min_modes: int) -> dict[str, pd.Series]:
     return {
         "power not positive": ~(rows["delta2"] > 0),
         "no nonlinear scale": rows["k_sigma"].isna(),
@@ -86,10 +86,10 @@ def first_reason(cuts: Cuts) -> np.ndarray:
     return np.select(list(cuts.values()), list(cuts), default="")
 
 
-def _marked(rows: pd.DataFrame, family: str, cuts: Cuts, *, fitted: bool) -> pd.DataFrame:
+def marked(rows: pd.DataFrame, family: str, cuts: Cuts, *, fitted: bool) -> pd.DataFrame:
     reason = first_reason({**cuts, COMPARED_ONLY: np.full(len(rows), not fitted)})
-    marked = rows.drop(columns="reason", errors="ignore").assign(family=family, used=reason == "", reason=reason)
-    return marked.assign(weight=_weights(rows).where(marked["used"], 0.0))
+    table = rows.drop(columns="reason", errors="ignore").assign(family=family, used=reason == "", reason=reason)
+    return table.assign(weight=_weights(rows).where(table["used"], 0.0))
 
 
 def _weights(rows: pd.DataFrame) -> pd.Series:

@@ -1,4 +1,4 @@
-"""A user's spectra beside the published and the refitted halofit."""
+"""A user's spectra beside each formula."""
 
 import textwrap
 
@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from halofit_lab.analysis.paper.fit.selection import passes_cuts
+from halofit_lab.analysis.paper.sources.formulas import formulas_in
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, points, stack
 from halofit_lab.plotting.style import DELTA2_LABEL, K_LABEL, RATIO_LABELS, epoch_colours, redshift_text
@@ -13,33 +14,38 @@ from halofit_lab.plotting.style import DELTA2_LABEL, K_LABEL, RATIO_LABELS, epoc
 AXES = {"x": "k in h/Mpc", "y": "Delta^2 in the panel power, else measured / halofit"}
 
 _MODELS = {"linear": "delta2_linear", "halofit": "delta2_smith03", "refit": "delta2_fitted", "pd96": "delta2_pd96"}
+_PANELS = {"smith03": "over_published", "fitted": "over_refitted"}
 
 
 def table(rows: pd.DataFrame) -> pd.DataFrame:
-    """`rows` are one source's rows of the fit table, with both models. Here `resolved` means passing every cut."""
+    """`rows` are one source's rows of the fit table, with each formula. Here `resolved` means passing every cut."""
     rows = rows.assign(resolved=passes_cuts(rows)).sort_values(["a", "k"])
     positive = rows[rows.delta2 > 0]
     parts = [
         curve(series, rows.k, rows[column], panel="power", a=rows.a.to_numpy()) for series, column in _MODELS.items()
     ]
     parts.append(points("measured", positive, positive.k, positive.delta2, panel="power"))
-    for panel, model in zip(RATIO_LABELS, (positive.delta2_smith03, positive.delta2_fitted), strict=True):
+    for name, model in formulas_in(positive.drop(columns="delta2_pd96")).items():
+        panel = _PANELS.get(name, f"over_{name}")
         parts.append(points("measured", positive, positive.k, positive.delta2 / model, panel=panel))
     return stack(parts)
 
 
 def draw(table: pd.DataFrame, label: str) -> Figure:
-    figure, grid = drawing.new_figure(5.4, 6.6, 3, sharex=True, height_ratios=(2.6, 1, 1))
+    labels = _ratio_labels(table)
+    heights = (2.6, *[0.9] * len(labels))
+    figure, grid = drawing.new_figure(5.4, 1 + 1.15 * sum(heights), len(heights), sharex=True, height_ratios=heights)
     top, *lower = grid.flat
     measured, colours = pick(table, series="measured"), epoch_colours(table.a)
     drawing.log_axes(top, ylabel=DELTA2_LABEL, xmargin=0.02)
     top.set_title(textwrap.fill(label, 80, max_lines=3, placeholder=" …"), parse_math=False)
+    table = table if "over_refitted" in labels else table[table.series != "refit"]
     drawing.draw_curves(top, table, lw=0.7)
     ratios = measured[measured.panel != "power"]
-    for axes, name in zip(lower, RATIO_LABELS.values(), strict=True):
+    for axes, name in zip(lower, labels.values(), strict=True):
         drawing.ratio_axes(axes, ratios.y[ratios.resolved] if ratios.resolved.any() else ratios.y, ylabel=name)
     lower[-1].set_xlabel(K_LABEL)
-    panels = {axes: pick(measured, panel=name) for axes, name in zip(grid.flat, ("power", *RATIO_LABELS), strict=True)}
+    panels = {axes: pick(measured, panel=name) for axes, name in zip(grid.flat, ("power", *labels), strict=True)}
     for axes, rows in panels.items():
         for a, output in rows.groupby("a"):
             drawing.draw_points(axes, output, colours[a])
@@ -53,3 +59,11 @@ def draw(table: pd.DataFrame, label: str) -> Figure:
         drawing.add_epoch_bar(figure, grid, colours, "redshift $z$", [redshift_text(a) for a in colours])
     drawing.add_legend(figure, keys, 3)
     return figure
+
+
+def _ratio_labels(table: pd.DataFrame) -> dict[str, str]:
+    """With nothing to fit, the refit is the published formula, and gets no panel."""
+    others = [panel for panel in table.panel.unique() if panel != "power"]
+    labels = RATIO_LABELS | {panel: panel.replace("over_", "data / ") for panel in others if panel not in RATIO_LABELS}
+    published, refitted = (pick(table, series=series).y.reset_index(drop=True) for series in ("halofit", "refit"))
+    return {panel: text for panel, text in labels.items() if panel != "over_refitted" or not refitted.equals(published)}

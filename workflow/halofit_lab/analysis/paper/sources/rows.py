@@ -9,6 +9,7 @@ from halofit_lab.analysis.epoch import epoch_rows
 from halofit_lab.analysis.paper.fit.selection import first_reason
 from halofit_lab.analysis.paper.sources.power import SourcePower, table_power
 from halofit_lab.analysis.resolution import correction_is_small
+from halofit_lab.analysis.universe import checked_universe
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum, Tabulated, to_delta2
 from halofit_lab.errors import InputError
@@ -22,7 +23,7 @@ _ONLY_FOR = {
     "snapshots": ("length_unit", "types"),
     "measured": ("columns", "k_unit", "shot_noise", "particles", "mesh"),
 }
-_DENSITY_TOLERANCE = 0.01
+_PARAMETER_TOLERANCE = 0.01
 
 
 def check_source(name: str, entry: Entry) -> list[str]:
@@ -67,6 +68,7 @@ def source_rows(name: str, entry: Entry, power: SourcePower, correction: Correct
             modes=measured["modes"].to_numpy(),
             fold=np.asarray(measured.get("fold", 1)),
             k_box=2 * math.pi / power.box if power.box else None,
+            wiggles=True,
         )
         cuts = {
             "power not positive": ~(rows["delta2"] > 0),
@@ -85,17 +87,16 @@ def _linear_spectra(
     entry: Entry, redshifts: list[float], box: float | None
 ) -> tuple[dict[float, LinearSpectrum], list[str]]:
     """The linear spectrum at each redshift; and how it was read, with any doubts about it."""
-    cosmology, spectra, doubts = Cosmology.from_settings(entry), {}, []
     epochs = 1 / (1 + np.array(redshifts))
-    if not cosmology.expands_until(max(1.0, epochs.max())):
-        raise InputError("a universe with this `omega_m` and `omega_lambda` has no big bang. Correct them.")
+    cosmology, spectra, doubts = checked_universe(entry, epochs.max()), {}, []
+    model = PUBLISHED["takahashi12" if cosmology.beyond_lcdm() else "smith03"]
     with about_key("linear"):
         today, notes = read_spectrum_entry(entry["linear"], cosmology, box)
     for z, growth in zip(redshifts, cosmology.growth(epochs) / cosmology.growth(1.0), strict=True):
         spectra[z] = linear = today.scaled(growth**2)
         if isinstance(linear, Tabulated):
             try:
-                doubts += predict(linear, cosmology, z, PUBLISHED["smith03"]).warnings
+                doubts += [doubt.text for doubt in predict(linear, cosmology, z, model).doubts]
             except InputError as error:  # A misreading may be the cause.
                 raise InputError(" ".join([f"linear, at z = {z:g}: {error}", *notes[1:]])) from None
     return spectra, notes + as_warnings(f"linear table: {doubt}" for doubt in doubts)
@@ -108,8 +109,9 @@ def _check_snapshots(entry: Entry) -> list[str]:
 
     snapshots, cosmology = open_source_snapshots(entry), Cosmology.from_settings(entry)
     for snapshot in snapshots.values():
-        for key in ("omega_m", "omega_lambda"):
-            own, given = getattr(snapshot, key), getattr(cosmology, key)
-            if snapshot.omega_m and own is not None and abs(own - given) > _DENSITY_TOLERANCE:
+        stated = {"omega_m": snapshot.omega_m, "omega_lambda": snapshot.omega_lambda}
+        for key, own in (stated | dict(snapshot.contents.header.parameters)).items():
+            given = getattr(cosmology, key)
+            if snapshot.omega_m and own is not None and abs(own - given) > _PARAMETER_TOLERANCE:
                 raise InputError(f"{snapshot.files[0]} has {key} = {own:g}, not {given:g}. Set `{key}` to match.")
     return _linear_spectra(entry, list(snapshots), snapshot.box)[1]

@@ -8,12 +8,11 @@ import pandas as pd
 
 from halofit_lab.analysis.paper.cuts import MAX_MISSING_VARIANCE
 from halofit_lab.analysis.paper.fit.selection import passes_cuts
-from halofit_lab.analysis.scores import rms_of_models
-from halofit_lab.models.coefficients import Coefficients
+from halofit_lab.analysis.paper.sources.formulas import TITLES, formulas_in, was_refitted
+from halofit_lab.analysis.scores import rms_error
 
 FORMAT_VERSION = 1
 _SUSPECT_RMS = 0.5
-_MODELS = {"fitted": "refit", "smith03": "published halofit", "pd96": "PD96"}
 
 
 class About(TypedDict):
@@ -37,12 +36,12 @@ class Summary(TypedDict):
     text: str
 
 
-def summarise(
-    name: str, rows: pd.DataFrame, about: About, fitted: Coefficients, unconstrained: Sequence[str]
-) -> Summary:
+def summarise(name: str, rows: pd.DataFrame, about: About, unconstrained: Sequence[str]) -> Summary:
+    """`rows` have a column for each formula."""
     kept = passes_cuts(rows)
     dropped = Counter(about.get("skipped", {})) + Counter(rows["reason"][~kept])
-    rms = rms_of_models(rows[kept], fitted)
+    formulas = formulas_in(rows[kept])
+    rms = {model: rms_error(values, rows.delta2[kept]) if kept.any() else None for model, values in formulas.items()}
     notes = list(about.get("notes", ()))
     if (missing := rows["missing_variance"][kept].max()) > MAX_MISSING_VARIANCE:
         notes.append(
@@ -60,7 +59,8 @@ def summarise(
     if dropped:
         lines.append("Dropped: " + ", ".join(f"{reason} {number}" for reason, number in dropped.most_common()) + ".")
     if count:
-        lines.append("Rms error: " + ", ".join(f"{label} {rms[model]:.1%}" for model, label in _MODELS.items()) + ".")
+        shown = [model for model in rms if model != "fitted" or was_refitted(rows)]
+        lines.append("Rms error: " + ", ".join(f"{TITLES[model]} {rms[model]:.1%}" for model in shown) + ".")
     if used:
         lines.append("Unconstrained by the whole fit, so left as published: " + ", ".join(unconstrained) + ".")
     return {

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.calibration import convergence
+from halofit_lab.analysis.paper.convergence import one_run
 from halofit_lab.io.frames import read_frame
 from halofit_lab.steps import convergence as step
 from support.checkouts import REPOSITORY
@@ -10,17 +10,17 @@ from support.checkouts import REPOSITORY
 def spectrum(side, factor):
     k = 1.05 * 2 ** (np.arange(6 * np.log2(8 * side)) / 6)
     columns = {"delta2_raw": factor * k**2, "delta2_noise": 0.5 * k**2, "resolved": k < side}
-    return pd.DataFrame({"side": side, "a": 0.5, "k": k} | columns)
+    return pd.DataFrame({"side": side, "a": 0.5, "k": k, "bin": range(len(k))} | columns)
 
 
 def test_ratios_are_to_the_resolved_bins_of_the_largest_run():
-    table = convergence.table([spectrum(64, 1.1), spectrum(128, 1.0)])
+    table = one_run.table(pd.concat([spectrum(64, 1.1), spectrum(128, 1.0)], ignore_index=True))
     coarse = table[table.side == 64]
     covered = coarse[coarse.k < 128]
     np.testing.assert_allclose(covered.raw_over_finest, 1.1)
     np.testing.assert_allclose(covered.subtracted_over_finest, 1.2)
     assert coarse[coarse.k > 128].raw_over_finest.isna().all()
-    assert len(convergence.draw(table).axes) == 3
+    assert len(one_run.draw(table).axes) == 3
 
 
 def drawn_rows(presets, tmp_path):

@@ -1,7 +1,5 @@
 """One run of the paper's library at several particle counts, with the same modes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -9,18 +7,15 @@ from matplotlib.lines import Line2D
 
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.style import DELTA2_LABEL, GREY, epoch_colours
-from halofit_lab.power.shells import BINS_PER_OCTAVE
 
 _EPOCHS_DRAWN = 4
 _RATIOS = {"raw_over_finest": "raw", "subtracted_over_finest": "noise subtracted"}
 _MARKERS = "^so"
 
 
-def table(spectra: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """Each of `spectra` is a run's corrected rows, with its `side` and with k in units of the box's fundamental."""
-    rows = pd.concat(spectra, ignore_index=True)
+def table(rows: pd.DataFrame) -> pd.DataFrame:
+    """`rows` are archived spectra, with k in units of the box's fundamental."""
     rows = rows.assign(raw=rows.delta2_raw, subtracted=rows.delta2_raw - rows.delta2_noise)
-    rows["bin"] = np.floor(BINS_PER_OCTAVE * np.log2(rows.k) + 1e-6)
     finest = rows[(rows.side == rows.side.max()) & rows.resolved].set_index(["a", "bin"])
     reference = finest.reindex(pd.MultiIndex.from_frame(rows[["a", "bin"]]))
     for column in _RATIOS:

@@ -1,0 +1,80 @@
+"""The two studies, on made-up archives whose dependence on each choice is known."""
+
+import json
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from halofit_lab.io.csv_output import write_csv
+from halofit_lab.io.frames import read_frame
+from halofit_lab.models.hklm import hklm_spectrum
+from halofit_lab.power.discreteness import shot_delta2
+from halofit_lab.steps import study
+from support.made_up_results import LIBRARY, library_run
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+LIBRARIES = [(side, 0.064, load) for side in (128, 256) for load in ("glass", "grid")]
+SHARPER = [(128, 0.032, "grid"), (128, 0.016, "grid")]
+
+
+def run_study(name, folder, variants, delta2):
+    """`delta2(run, linear, k)` is the clustering, to which shot noise is added."""
+    files = {"records": [], "power": [], "glass_power": [folder / "glass128.csv", folder / "glass256.csv"]}
+    for side, path in zip((128, 256), files["glass_power"], strict=True):
+        write_csv(
+            path, {"k": np.geomspace(1, 1e5, 50), "p_raw": np.ones(50), "shot_noise": np.ones(50)}, {"side": side}
+        )
+    for number, (side, softening, load) in enumerate(variants):
+        changes = {"softening": softening, "load": load, "outputs": [0.4, 0.5]}
+        run, m = library_run("eds_n0_grid", side, **changes), 2 ** np.arange(1 / 12, np.log2(8 * side), 1 / 6)
+        k = m * run.k_box
+        raw = {a: delta2(run, run.spectrum_at(a), k) + shot_delta2(m, side) for a in run.outputs}
+        epochs = [pd.DataFrame({"a": a, "k": k, "p_raw": 2 * np.pi**2 * raw[a] / k**3}) for a in raw]
+        files["records"].append(record := folder / f"{number}.json")
+        files["power"].append(power := folder / f"{number}.csv")
+        write_csv(power, pd.concat(epochs).assign(modes=1000, fold=1))
+        settings = LIBRARY["eds_n0_grid"] | changes | {"name": "run", "side": side}
+        record.write_text(json.dumps({"format_version": 1, "settings": settings}))
+    outputs = {kind: folder / f"figure.{kind}" for kind in ("pdf", "png", "csv")}
+    study.main(name=name, **files, **outputs, summary=folder / "summary.csv")
+    return read_frame(folder / "figure.csv"), read_frame(folder / "summary.csv")
+
+
+def known_slope(side, softening, load):
+    return 1.2 + 0.04 * (side == 256) + 0.03 * math.log2(0.064 / softening) + 0.02 * (load == "glass")
+
+
+def on_a_line(run, linear, k):
+    slope = known_slope(run.side, run.softening, run.load)
+    return hklm_spectrum(k, lambda k_l: np.minimum(30 * linear.delta2(k_l) ** slope, 30 * linear.delta2(k_l) ** 2))
+
+
+def test_each_cause_moves_the_slope_by_what_was_put_in(tmp_path):
+    table, summary = run_study("stable_clustering", tmp_path, LIBRARIES + SHARPER, on_a_line)
+    slopes = table.query("series == 'slope' and power == 'subtracted'")
+    assert list(slopes.y) == approx(
+        [known_slope(row.side, row.softening, row.load) for row in slopes.itertuples()], abs=1e-3
+    )
+    (row,) = summary.itertuples()
+    assert (row.shift_softening, row.shift_load) == approx((0.06, 0.02), abs=0.005)
+    assert row.shift_subtraction > 0  # Shot noise is steeper than the clustering.
+    assert row.slope - row.error <= known_slope(256, 0.064, "grid") + 0.01
+    assert row.slope + row.error >= known_slope(256, 0.016, "glass") - 0.02
+
+
+def test_no_slope_is_called_converged_until_every_cause_is_measured(tmp_path):
+    assert run_study("stable_clustering", tmp_path, LIBRARIES, on_a_line)[1].empty
+
+
+def test_the_error_of_the_cut_is_what_was_put_in(tmp_path):
+    def biased(run, linear, k):
+        return 20 * linear.delta2(k) ** 0.6 * {128: 0.95, 256: 1}[run.side] * (0.9 if run.softening > 0.05 else 1)
+
+    summary = run_study("resolution_cut", tmp_path, LIBRARIES + SHARPER, biased)[1]
+    corrected = summary.query("power == 'corrected'").set_index("test")
+    assert corrected.reference.to_dict() == {"particles": "256³", "softening": "f = 0.016"}
+    assert corrected["median"].to_dict() == approx({"particles": -0.05, "softening": -0.1}, abs=1e-3)

@@ -1,0 +1,33 @@
+"""Runs from several archives in one table. Runs of one seed have the same modes, so their bins can be paired."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from halofit_lab.analysis.corrected import corrected_spectra
+from halofit_lab.analysis.paper.results import with_scales
+from halofit_lab.io.frames import read_frame
+from halofit_lab.io.json_files import read_json
+from halofit_lab.io.run_json import run_from_description
+from halofit_lab.power.shells import BINS_PER_OCTAVE
+
+SAME_BIN = ["universe", "load", "a", "bin"]  # Rows that agree in these differ only in resolution.
+
+
+def archived_spectra(records: Sequence[Path], power: Sequence[Path], glass_power: Sequence[Path]) -> pd.DataFrame:
+    """Corrected rows with the noise subtracted. `records` and `power` have one file per run, `glass_power` per size.
+
+    `universe` is a number that runs share if they have the same cosmology, spectrum, box and seed.
+    """
+    glasses = {int(glass.attrs["side"]): glass for glass in map(read_frame, glass_power)}
+    frames = []
+    universes: dict[tuple, int] = {}
+    for record, spectra in zip(records, power, strict=True):
+        run = run_from_description(read_json(record)["settings"])
+        rows = corrected_spectra(run, read_frame(spectra), glasses[run.side] if run.load == "glass" else None, "paper")
+        universe = universes.setdefault((run.cosmology, run.spectrum, run.box, run.seed), len(universes))
+        bins = np.floor(BINS_PER_OCTAVE * np.log2(rows.k / run.k_box) + 1e-6)
+        frames.append(with_scales(rows, run).assign(softening=run.softening, universe=universe, bin=bins))
+    return pd.concat(frames, ignore_index=True)

@@ -1,0 +1,56 @@
+"""The runs as Smith et al. (2003) would have judged them: its noise subtraction, its cuts, and a fit to what is left.
+
+Everywhere else, results rest on our stricter resolution cut. The two answer different questions: whether doing what
+the paper did gives its numbers, and whether its claims hold where the runs have converged.
+"""
+
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+
+from halofit_lab.analysis.paper.cuts import MIN_MODES
+from halofit_lab.analysis.paper.fit.selection import OUTSIDE_WINDOW, common_cuts, in_paper_window, marked
+from halofit_lab.analysis.paper.results import Results, with_power
+from halofit_lab.particles.run import Run
+from halofit_lab.particles.softening import SPLINE_RADIUS_PER_SOFTENING
+
+_CDM_MARGIN = 1.1  # Section 6.5: CDM points must exceed the noise by this factor.
+
+
+def with_paper_cuts(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """A run's corrected rows with the noise subtracted, and with `resolved` as in the paper's section 4.2.
+
+    A spectrum is kept until what is left falls below the noise, or its wavelength below the reach of the softening.
+    Beyond that, only the load's own peak at the particle spacing can stand above the noise.
+    """
+    signal = rows.delta2_raw - rows.delta2_noise
+    margin = _CDM_MARGIN if run.family.startswith("cdm") else 1
+    unsoftened = rows.k / run.k_box <= run.side / (SPLINE_RADIUS_PER_SOFTENING * run.softening)
+    kept = ((signal > margin * rows.delta2_noise) & unsoftened).groupby(rows.a).cummin()
+    return with_power(rows, signal, {run.name: run}).assign(resolved=kept)
+
+
+def select_as_the_paper(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """The run's rows of the table for the fit to these cuts."""
+    rows = with_paper_cuts(rows, run)
+    cuts = {"outside the paper's cuts": ~rows.resolved, **common_cuts(rows, MIN_MODES)}
+    return marked(rows, run.family, cuts | {OUTSIDE_WINDOW: ~in_paper_window(rows, run)}, fitted=True)
+
+
+class PaperCutResults(Results):
+    on_paper_cuts = True
+
+    @classmethod
+    def like(cls, results: Results, points: Path | None = None, coefficients: Path | None = None) -> Self:
+        """The same runs. `points` and `coefficients` are those of the fit to these cuts."""
+        view = cls(list(results.runs.values()), points=points, coefficients=coefficients)
+        by_run = [
+            with_paper_cuts(rows, results.runs[name]) for name, rows in results.spectra.groupby("run", sort=False)
+        ]
+        view.spectra = pd.concat(by_run) if by_run else results.spectra
+        return view
+
+    def judged(self) -> pd.DataFrame:
+        """The paper keeps its last n = -2 outputs, though they exceed its own limit on missing variance."""
+        return self.spectra[self.spectra.resolved & (self.spectra.modes >= MIN_MODES)]
