@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from halofit_lab.analysis.paper.findings import findings
+from halofit_lab.analysis.paper.published import RMS_QUANTITIES
 from halofit_lab.io.csv_output import write_csv
 from halofit_lab.io.frames import read_frame
 from halofit_lab.models.hklm import hklm_spectrum
@@ -78,3 +80,11 @@ def test_the_error_of_the_cut_is_what_was_put_in(tmp_path):
     corrected = summary.query("power == 'corrected'").set_index("test")
     assert corrected.reference.to_dict() == {"particles": "256³", "softening": "f = 0.016"}
     assert corrected["median"].to_dict() == approx({"particles": -0.05, "softening": -0.1}, abs=1e-3)
+
+
+@pytest.mark.parametrize(("slope", "stable", "papers"), [(1.6, "within", "outside"), (1.1, "outside", "within")])
+def test_the_findings_follow_the_converged_slope(slope, stable, papers):
+    headline = pd.DataFrame({"quantity": [*RMS_QUANTITIES, "nonlinear_slope"], "n": -1.0, "paper": 1.0})
+    summary = pd.DataFrame({"n": [-1.0], "slope": slope, "error": 0.2})
+    text = findings(headline.assign(paper_cuts=np.nan, converged=np.nan), {"stable_clustering": summary})[2].text
+    assert f"Stable clustering lies {stable} those errors. The paper's slope lies {papers} those" in text

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.claims.finding import number
-from halofit_lab.analysis.paper.published import STABLE_CLUSTERING_SLOPE, index_label
+from halofit_lab.analysis.paper.published import NONLINEAR_SLOPES, STABLE_CLUSTERING_SLOPE, index_label
 from halofit_lab.plotting.series import pick
 
 _CUTS = {"paper_cuts": "With the paper's own cuts", "converged": "On converged scales"}
@@ -73,8 +73,11 @@ def _converged_slopes(summary: pd.DataFrame | None) -> Iterator[str]:
         return
     values = " and ".join(f"{row.slope:.2f} ± {row.error:.2f} for {index_label(row.n)}" for row in summary.itertuples())
     yield f"Allowing for particle number, softening, load and noise subtraction, the archived runs give {values}."
-    deficits = ((STABLE_CLUSTERING_SLOPE - summary.slope) / summary.error).to_numpy()
-    yield f"That is {' and '.join(number(deficit, '.1f') for deficit in deficits)} errors below stable clustering."
+    papers = summary.n.map(NONLINEAR_SLOPES)
+    for name, slope in (("Stable clustering", STABLE_CLUSTERING_SLOPE), ("The paper's slope", papers)):
+        inside = (summary.slope - slope).abs() <= summary.error
+        where = "within" if inside.all() else "within only some of" if inside.any() else "outside"
+        yield f"{name} lies {where} those errors."
 
 
 def _resolution(summary: pd.DataFrame | None) -> Iterator[str]:

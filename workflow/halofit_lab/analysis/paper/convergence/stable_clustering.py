@@ -149,7 +149,11 @@ def _draw_slopes(axes: Axes, slopes: pd.DataFrame, estimate: pd.DataFrame, n: fl
             drawing.draw_points(axes, pick(run, power=power).assign(x=place), colour, marker, size=4.5)
     labels = [f"${side:g}^3$\n{load}\n{softening:g}" for (side, softening, load), _ in runs]
     axes.set_xticks(range(len(labels)), labels, size=7)
-    axes.set(xlim=(-0.6, len(labels) - 0.4), ylim=(0.9, 1.65), xlabel="particles, load and softening f")
+    axes.set(
+        xlim=(-0.6, len(labels) - 0.4),
+        ylim=(0.9, max([1.65, *(slopes.y + 0.08)])),
+        xlabel="particles, load and softening f",
+    )
     for value, name in ((STABLE_CLUSTERING_SLOPE, "stable clustering"), (NONLINEAR_SLOPES[n], "Smith et al. (2003)")):
         axes.axhline(value, color=GREY, ls="--", lw=0.8)
         axes.text(-0.45, value + 0.008, name, color=GREY, size=7.5, va="bottom")
