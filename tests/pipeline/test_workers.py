@@ -26,7 +26,11 @@ OUT = Path("results/p/run.json")
 def worker(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with running_workers(COMMAND, 1, ["simulate"]):
-        yield next(child for child in psutil.Process().children() if SERVE in child.cmdline())
+        deadline = time.monotonic() + 30  # A new process has no command line until the kernel has loaded it.
+        while not (found := [child for child in psutil.Process().children() if SERVE in child.cmdline()]):
+            assert time.monotonic() < deadline, "no worker started"
+            time.sleep(0.01)
+        yield found[0]
 
 
 def start_job(threads=1, **settings):
