@@ -20,7 +20,7 @@ _K_FIRST, CONTINUED_TO = 1e-3, 1e8  # h/Mpc. Below the first, P is k^n_s. Beyond
 _LN_STEP = 0.4
 _LN_SPAN = 0.7  # Over which an end's slope is taken. That averages over the baryon oscillations.
 _TYPICAL_INDEX, _INDEX_LIMITS = 0.965, (0.8, 1.2)
-_POWER_LAW_BEND = 0.01  # The most by which the two end slopes of a power law differ.
+POWER_LAW_BEND = 0.01  # The most by which the two end slopes of a power law differ.
 _K_JEANS, _JEANS_DEPTH = 740.0, 0.76  # h/Mpc, and in ln P. They fit CAMB's Planck spectrum at z = 10 to 1%.
 _LN_Q = np.linspace(-12, 30, 421)
 
@@ -28,7 +28,7 @@ _LN_Q = np.linspace(-12, 30, 421)
 def continued(table: Tabulated) -> Tabulated:
     """With rows added from k = 0.001 to 1e8 h/Mpc. A power law goes on as one."""
     k, (low_slope, high_slope) = table.k, table.end_slopes
-    is_power_law = np.abs(low_slope - high_slope) < _POWER_LAW_BEND
+    is_power_law = np.abs(low_slope - high_slope) < POWER_LAW_BEND
     # T^2 still falls a little at the first row, by about 0.1 in slope at k = 0.001.
     index = np.clip(low_slope + 100 * k[0], *_INDEX_LIMITS) if k[0] <= _K_FIRST / 3 else _TYPICAL_INDEX
     span = min(_LN_SPAN, math.log(k[-1] / k[0]))

@@ -42,8 +42,8 @@ class Calibration:
     k_over_k_sigma: Range = (0.0, inf)
 
     def require_terms_for(self, cosmology: Cosmology) -> None:
-        if not (self.w0 or self.wa or self.f_nu) and (cosmology.w0, cosmology.wa, cosmology.omega_nu) != (-1, 0, 0):
-            given = " and ".join(f"{name} = {value:g}" for name, value in cosmology.beyond_lcdm().items())
+        if not (self.w0 or self.wa or self.f_nu) and (extra := cosmology.beyond_lcdm()):
+            given = " and ".join(f"{name} = {value:g}" for name, value in extra.items())
             raise InputError(
                 f"{self.name} has no terms for massive neutrinos or for dark energy other than a cosmological "
                 f"constant, so it cannot take {given}. Choose takahashi12, which has them."

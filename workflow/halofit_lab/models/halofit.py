@@ -88,7 +88,7 @@ def halofit_inputs(
         curvature=scale.curvature,
         omega_m=omega_m,
         omega_lambda=omega_lambda,
-        dark_energy=omega_lambda * (1 + cosmology.w0 + cosmology.wa * (1 - a)),
+        dark_energy=omega_lambda * (1 + cosmology.w_at(a)),
         f_nu=cosmology.omega_nu / cosmology.omega_m,
     )
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from halofit_lab.arrays import FloatArray
-from halofit_lab.cosmology.continuation import CONTINUED_TO
+from halofit_lab.cosmology.continuation import CONTINUED_TO, POWER_LAW_BEND
 from halofit_lab.cosmology.spectra import TWO_PI_SQUARED, Tabulated
 from halofit_lab.errors import InputError
 from halofit_lab.models.doubts import Doubt, anywhere
@@ -30,7 +30,7 @@ def table_doubts(spectrum: Tabulated) -> list[Doubt]:
     low_slope, high_slope = spectrum.end_slopes
     first, last = k.searchsorted(_OSCILLATIONS).tolist()
     spanning = k[max(first - 1, 0) : last + 1]
-    is_curved = np.abs(low_slope - high_slope) >= 0.01
+    is_curved = np.abs(low_slope - high_slope) >= POWER_LAW_BEND
     if anywhere(is_curved) and np.count_nonzero(spanning[1:] > 10 ** (1.001 / _ROWS_PER_DECADE) * spanning[:-1]):
         coarse = (
             "the table is too coarse to follow baryon oscillations, which can move the result by several per cent. "
