@@ -14,10 +14,13 @@ from halofit_lab.particles.run import Run
 
 
 def formula_rows(
-    name: str, a: float, linear: LinearSpectrum, cosmology: Cosmology, k: FloatArray, *, wiggles: bool = False
+    name: str, a: float, linear: LinearSpectrum, cosmology: Cosmology, k: FloatArray, **extras: bool
 ) -> pd.DataFrame:
-    """`run`, `a` and a column for each of halofit's inputs. `linear` is at the scale factor `a`."""
-    inputs = vars(halofit_inputs(k, linear, cosmology, a, wiggles=wiggles))
+    """`run`, `a` and a column for each of halofit's inputs. `linear` is at the scale factor `a`.
+
+    `extras` are the options of `halofit_inputs`.
+    """
+    inputs = vars(halofit_inputs(k, linear, cosmology, a, **extras))
     return pd.DataFrame({"run": name, "a": a} | {key: value for key, value in inputs.items() if value is not None})
 
 

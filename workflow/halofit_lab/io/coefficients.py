@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import fields
+from contextlib import suppress
+from dataclasses import asdict, fields
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +14,12 @@ from halofit_lab.io.text import read_text
 from halofit_lab.io.versions import require_readable
 from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.coefficients import NAMES, Coefficients
+from halofit_lab.models.correction import CONSTANT, INPUTS, Correction, factors
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # Only a file with a correction has it, so that an older reader refuses just those.
 MAX_BYTES = 2**24
 _MAX_MAGNITUDE = 1000
+_TYPES = {field.name: field.type for field in fields(Coefficients) if field.name != "correction"}
 _RANGES = {field.name for field in fields(Calibration)} - {"name", "coefficients"}
 
 
@@ -24,10 +28,12 @@ def write_coefficients(path: Path, coefficients: Coefficients, extras: Mapping[s
     values = {
         field.name: value if isinstance(value, bool) else max(float(value), -_MAX_MAGNITUDE)  # JSON has no log10(0).
         for field in fields(coefficients)
-        if (value := getattr(coefficients, field.name)) != field.default
+        if field.name in _TYPES and (value := getattr(coefficients, field.name)) != field.default
     }
-    document = {"format_version": FORMAT_VERSION, "coefficients": values, **(extras or {})}
-    write_text(path, json.dumps(document, indent=2) + "\n")
+    document: dict[str, Any] = {"format_version": 1, "coefficients": values}
+    if coefficients.correction:
+        document |= {"format_version": FORMAT_VERSION, "correction": asdict(coefficients.correction)}
+    write_text(path, json.dumps(document | dict(extras or {}), indent=2) + "\n")
 
 
 def read_coefficients(path: Path) -> tuple[Coefficients, dict[str, Any]]:
@@ -39,22 +45,40 @@ def read_coefficients(path: Path) -> tuple[Coefficients, dict[str, Any]]:
         raise InputError(f"{path} is not valid JSON ({error}). Give a coefficients.json written by the fit.") from None
     if not isinstance(document, dict):
         document = {}
-    require_readable(path, document.pop("format_version", None), FORMAT_VERSION)
+    require_readable(path, version := document.pop("format_version", None), FORMAT_VERSION)
     values = document.pop("coefficients", None)
     if not isinstance(values, dict):
         raise InputError(f'{path} has no "coefficients" object. Give a coefficients.json written by the fit.')
     if missing := [name for name in NAMES if name not in values]:
         raise InputError(f"{path} lacks the coefficients {', '.join(missing)}. Add them.")
-    types = {field.name: field.type for field in fields(Coefficients)}
     for name, value in values.items():
-        if name not in types:
+        if name not in _TYPES:
             raise InputError(f"{path} has an unknown coefficient {name!r}. Remove it, or check its spelling.")
-        if types[name] is bool:
+        if _TYPES[name] is bool:
             if not isinstance(value, bool):
                 raise InputError(f"{path}: {name} is {value!r}. It must be true or false.")
         elif type(value) not in (int, float) or not abs(value) <= _MAX_MAGNITUDE:
             raise InputError(f"{path}: {name} is {value!r}. It must be a number within ±{_MAX_MAGNITUDE}.")
-    return Coefficients(**values), document
+    correction = _correction(path, document.pop("correction", None)) if int(version) > 1 else None
+    return Coefficients(**values, correction=correction), document
+
+
+def _correction(path: Path, stated: Any) -> Correction:
+    with suppress(AttributeError, TypeError):
+        correction = Correction(**stated)
+        axes, weights = correction.axes, correction.weights
+        lists = [correction.centres, *weights.values()]
+        numbers = chain([correction.width], *lists, *(axis.values() for axis in axes.values()))
+        if (
+            all(type(number) in (int, float) and abs(number) <= 1e6 for number in numbers)
+            and len(lists) > 1
+            and all(isinstance(each, list) and len(each) == len(correction.centres) > 0 for each in lists)
+            and correction.width > 0.01
+            and all(name in INPUTS and axis.keys() <= {CONSTANT, *INPUTS} for name, axis in axes.items())
+            and all(set(factors(term)) <= axes.keys() for term in weights)
+        ):
+            return correction
+    raise InputError(f'{path}: its "correction" is missing or damaged. Give a coefficients.json written by the fit.')
 
 
 def read_calibration(path: Path) -> Calibration:

@@ -11,8 +11,9 @@ from halofit_lab.cosmology.spectra import LinearSpectrum
 from halofit_lab.cosmology.variance import quick_sigma_8
 from halofit_lab.errors import InputError
 from halofit_lab.models.coefficients import Coefficients
+from halofit_lab.models.correction import FADE_AXIS, INPUTS, OVERSHOOT
 from halofit_lab.models.doubts import Doubt, anywhere
-from halofit_lab.models.halofit import HalofitInputs
+from halofit_lab.models.halofit import HalofitInputs, correction_inputs
 
 Range = tuple[float, float]
 
@@ -51,7 +52,7 @@ class Calibration:
 
     def input_doubts(self, inputs: HalofitInputs) -> list[Doubt]:
         """One for each range that is left."""
-        return self._outside(
+        return self._fading(inputs) + self._outside(
             ("n_eff", inputs.n_eff, self.n_eff),
             ("C", inputs.curvature, self.curvature),
             ("Omega_m(z)", inputs.omega_m, self.omega_m),
@@ -88,6 +89,17 @@ class Calibration:
                 rows = "1 row lies" if most == 1 else f"{most} rows lie"
                 return [Doubt(f"{rows} above {words.format(limit)}, where {self.name} is not calibrated.", beyond > 0)]
         return []
+
+    def _fading(self, inputs: HalofitInputs) -> list[Doubt]:
+        """Inputs that are each within their range may still be a combination that no fitted universe had."""
+        if not (correction := self.coefficients.correction):
+            return []
+        positions = correction.positions(correction_inputs(inputs))
+        return [
+            Doubt(f"{INPUTS[name]} is unlike any that {self.name} was calibrated on, so its correction fades.", where)
+            for name, x in positions.items()
+            if anywhere(where := np.abs(x) > FADE_AXIS[0] + OVERSHOOT)
+        ]
 
     def _outside(self, *checks: tuple[str, Floats, Range | None]) -> list[Doubt]:
         return [

@@ -17,6 +17,8 @@ from halofit_lab.cosmology.batch import TabulatedBatch, along_k
 from halofit_lab.cosmology.spectra import LinearSpectrum
 from halofit_lab.models.batch_scale import nonlinear_scales
 from halofit_lab.models.coefficients import Coefficients
+from halofit_lab.models.correction import INPUTS
+from halofit_lab.models.formation import growth_history, halo_index
 from halofit_lab.models.nonlinear_scale import NonlinearScale, NoNonlinearScale, nonlinear_scale
 from halofit_lab.models.wiggles import damping_factor, wiggles_at
 
@@ -39,6 +41,8 @@ class HalofitInputs:
     omega_lambda: Floats
     dark_energy: Floats = 0.0  # Omega_de (1 + w) at the epoch.
     f_nu: Floats = 0.0  # Omega_nu / Omega_m.
+    n_halo: Floats | None = None  # These two serve only coefficients with a `correction`.
+    growth_history: Floats | None = None
 
 
 class Shape(NamedTuple):
@@ -61,6 +65,7 @@ def halofit_inputs(
     a: Floats = 1.0,
     *,
     wiggles: bool = False,
+    for_correction: bool = False,
     saturate: bool = False,
 ) -> HalofitInputs:
     """The inputs at `k` h/Mpc, for a linear `spectrum` that is already at the scale factor `a`.
@@ -90,13 +95,24 @@ def halofit_inputs(
         omega_lambda=omega_lambda,
         dark_energy=omega_lambda * (1 + cosmology.w_at(a)),
         f_nu=cosmology.omega_nu / cosmology.omega_m,
+        n_halo=halo_index(spectrum) if for_correction else None,
+        growth_history=growth_history(cosmology, a) if for_correction else None,
     )
+
+
+def correction_inputs(inputs: HalofitInputs) -> dict[str, Floats]:
+    if inputs.n_halo is None or inputs.growth_history is None:
+        raise ValueError("these coefficients have a correction, so the inputs must be made for one")
+    derived = {"ln_omega_m": np.log(inputs.omega_m)}
+    return {name: derived[name] if name in derived else getattr(inputs, name) for name in INPUTS}
 
 
 def halofit_delta2(inputs: HalofitInputs, coefficients: Coefficients) -> FloatArray:
     """Delta^2_NL = Delta^2_Q + Delta^2_H, eq. C1. Where there is no nonlinear scale it is the linear Delta^2."""
     quasi_linear, halo = halofit_terms(inputs, coefficients)
     total, is_linear = quasi_linear + halo, np.isnan(inputs.k_sigma)
+    if coefficients.correction:
+        total *= np.exp(coefficients.correction.ln_factor(inputs.k, total, correction_inputs(inputs)))
     return np.where(is_linear, inputs.delta2_linear, total) if np.count_nonzero(is_linear) else total
 
 

@@ -43,8 +43,16 @@ def predict(
     model.require_terms_for(cosmology)
     spectrum, coefficients = continued(table) if extrapolate else table, model.coefficients
     k, p_linear = (table.k, table.p) if k is None else (k, spectrum.power(k))
+    # Where neutrinos are smooth, the power of all matter is this share of the cold matter's.
+    cold_share = (cosmology.omega_cold / cosmology.omega_m) ** 2 if coefficients.correction else 1
     inputs = halofit_inputs(
-        k, spectrum, cosmology, 1 / (1 + z), wiggles=bool(coefficients.wiggle_damping), saturate=extrapolate
+        k,
+        spectrum if cold_share == 1 else spectrum.scaled(1 / cold_share),
+        cosmology,
+        1 / (1 + z),
+        wiggles=bool(coefficients.wiggle_damping),
+        for_correction=bool(coefficients.correction),
+        saturate=extrapolate,
     )
     scale, linear = NonlinearScale(inputs.k_sigma, inputs.n_eff, inputs.curvature), inputs.k_sigma != inputs.k_sigma
     doubts = [Doubt("no nonlinear scale: sigma(R) stays below 1, so the result is linear.", linear)] * anywhere(linear)
@@ -55,7 +63,7 @@ def predict(
 
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            power = halofit_delta2(inputs, coefficients) * along_k(TWO_PI_SQUARED / (k * k * k), table)
+            power = halofit_delta2(inputs, coefficients) * along_k(cold_share * TWO_PI_SQUARED / (k * k * k), table)
     except ArithmeticError:
         power = np.zeros(1)
     if not 0 < power.flat[power.argmin()] <= power.flat[power.argmax()] < math.inf:

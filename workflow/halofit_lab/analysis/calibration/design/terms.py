@@ -1,0 +1,93 @@
+"""Weighted least squares for the weights of a correction, and the order in which its terms can be spared."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from halofit_lab.analysis.calibration.design.axes import make_axes
+from halofit_lab.analysis.rows import inputs_of
+from halofit_lab.analysis.scores import model_delta2
+from halofit_lab.arrays import FloatArray, IntArray
+from halofit_lab.models.coefficients import TAKAHASHI12, Coefficients
+from halofit_lab.models.correction import CONSTANT, Correction, factors, products
+from halofit_lab.models.halofit import correction_inputs
+
+# Takahashi's formula for a cosmological constant and no neutrinos. The correction has the rest.
+_BASE = replace(TAKAHASHI12, a_w=0.0, b_w=0.0, halo_nu=0.0, linear_nu=0.0, beta_nu_0=0.0, beta_nu_2=0.0)
+_LN_DELTA2 = (-4.5, 7.5)  # The centres of the first and the last bump.
+_DIGITS = 4  # The manual prints all that there are.
+
+
+class Form(NamedTuple):
+    """What is chosen before the terms are."""
+
+    bumps: int
+    prior_width: float  # Of each weight.
+    wiggle_damping: float
+
+
+class Fit(NamedTuple):
+    terms: tuple[int, ...]  # Places in `Regression.terms`.
+    weights: FloatArray  # Each term's, one after another.
+
+
+class Regression:
+    """ln(measured / halofit) is linear in the weights. `counts` say how often each point is used."""
+
+    def __init__(self, points: pd.DataFrame, form: Form) -> None:
+        self.form, self.base = form, replace(_BASE, wiggle_damping=form.wiggle_damping)
+        inputs = correction_inputs(inputs_of(points))
+        centres, step = np.linspace(*_LN_DELTA2, form.bumps, retstep=True)
+        self._shape = Correction(make_axes(pd.DataFrame(inputs)), centres.round(3).tolist(), round(0.8 * step, 3), {})
+        pairs = [*combinations_with_replacement(self._shape.axes, 2), ("n_eff",) * 3]
+        self.terms = [CONSTANT, *self._shape.axes, *(" ".join(pair) for pair in pairs if pair[0] in self._shape.axes)]
+
+        halofit = model_delta2(points, self.base)
+        self.target = np.log(points["delta2"].to_numpy() / halofit)
+        self._inverse_variance = points["error"].to_numpy() ** -2.0
+        along_axes = products(self.terms, self._shape.positions(inputs))
+        self._matrix = (along_axes[:, None] * self._shape.bumps(halofit)).reshape(-1, len(points))
+
+    def eliminations(self, counts: FloatArray) -> Iterator[Fit]:
+        """From all terms down to the constant alone, each time without the one that chi^2 misses least."""
+        terms = list(range(len(self.terms)))
+        curvature, slope = self._normal_equations(terms, counts, self.target)
+        while terms:
+            kept = self._columns(terms)
+            spread = np.linalg.inv(curvature[np.ix_(kept, kept)])
+            weights = spread @ slope[kept]
+            yield Fit(tuple(terms), weights)
+            blocks = np.arange(len(kept)).reshape(len(terms), -1)[1:]
+            losses = [weights[own] @ np.linalg.solve(spread[np.ix_(own, own)], weights[own]) for own in blocks]
+            del terms[1 + int(np.argmin(losses)) if losses else 0]
+
+    def solve(self, terms: Sequence[int], counts: FloatArray, target: FloatArray) -> Fit:
+        return Fit(tuple(terms), np.linalg.solve(*self._normal_equations(terms, counts, target)))
+
+    def ln_factor(self, fit: Fit, rows: IntArray | None = None) -> FloatArray:
+        kept = self._columns(fit.terms)
+        return fit.weights @ (self._matrix[kept] if rows is None else self._matrix[np.ix_(kept, rows)])
+
+    def by_term(self, terms: Sequence[int], values: FloatArray) -> dict[str, list[float]]:
+        rows = np.round(values, _DIGITS).reshape(len(terms), -1).tolist()
+        return {self.terms[term]: row for term, row in zip(terms, rows, strict=True)}
+
+    def coefficients(self, fit: Fit) -> Coefficients:
+        weights = self.by_term(*fit)
+        used = {name for term in weights for name in factors(term)}
+        axes = {name: axis for name, axis in self._shape.axes.items() if name in used}
+        return replace(self.base, correction=replace(self._shape, axes=axes, weights=weights))
+
+    def _columns(self, terms: Sequence[int]) -> IntArray:
+        return (self.form.bumps * np.array(terms)[:, None] + np.arange(self.form.bumps)).ravel()
+
+    def _normal_equations(
+        self, terms: Sequence[int], counts: FloatArray, target: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        root = np.sqrt(counts * self._inverse_variance)
+        weighted = self._matrix[self._columns(terms)] * root
+        return weighted @ weighted.T + np.eye(len(weighted)) / self.form.prior_width**2, weighted @ (root * target)

@@ -1,0 +1,79 @@
+"""A smooth factor by which a calibration multiplies halofit, and the rule by which it fades outside its range.
+
+    ln factor = fade * sum_t [x_t sum_i weight_ti exp(-(ln Delta^2 - centre_i)^2 / (2 width^2))]
+
+Delta^2 is halofit's own, and x_t is a product of a few axes. All of it is dimensionless, but for k in the fade.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from halofit_lab.arrays import FloatArray, Floats
+
+# What an axis may be made from, with words for messages: properties of the linear spectrum, then of the expansion.
+SPECTRUM_INPUTS = {
+    "n_eff": "the slope of the spectrum",
+    "curvature": "the curvature of the spectrum",
+    "n_halo": "the slope of the spectrum on small scales",
+}
+EXPANSION_INPUTS = {
+    "ln_omega_m": "the matter density",
+    "growth_history": "the history of growth",
+    "dark_energy": "the pressure of dark energy",
+}
+INPUTS = SPECTRUM_INPUTS | EXPANSION_INPUTS
+CONSTANT = "1"
+
+FADE_K = (10.0, 50.0)  # h/Mpc.
+FADE_AXIS = (1.0, 3.0)
+OVERSHOOT = 0.25  # An axis levels off this far beyond 1.
+
+
+@dataclass(frozen=True)
+class Correction:
+    axes: Mapping[str, Mapping[str, float]]  # Each is linear in the inputs, and within -1 to 1 at the fitted points.
+    centres: Sequence[float]
+    width: float
+    weights: Mapping[str, Sequence[float]]  # By term: the names of its axes, with spaces between, or CONSTANT.
+
+    def positions(self, inputs: Mapping[str, Floats]) -> dict[str, Floats]:
+        values = {CONSTANT: 1.0, **inputs}
+        return {name: sum(slope * values[each] for each, slope in axis.items()) for name, axis in self.axes.items()}
+
+    def ln_factor(self, k: Floats, delta2: FloatArray, inputs: Mapping[str, Floats]) -> FloatArray:
+        """At `k` in h/Mpc, where halofit gives `delta2`."""
+        positions = self.positions(inputs)
+        fade = math.prod(_fade(np.abs(x), *FADE_AXIS) for x in positions.values())
+        terms = products(self.weights, {name: _levelled(x) for name, x in positions.items()})
+        heights = np.tensordot(np.transpose(list(self.weights.values())), terms, 1) * fade
+        total = sum(height * bump for height, bump in zip(heights, self.bumps(delta2), strict=True))
+        return total * _fade(np.log(k), *np.log(FADE_K))
+
+    def bumps(self, delta2: FloatArray) -> list[FloatArray]:
+        reach = 9 * self.width  # There every bump is below rounding error, and exp is still off its slow path.
+        ln_delta2 = np.clip(np.log(delta2), min(self.centres) - reach, max(self.centres) + reach)
+        return [np.exp((ln_delta2 - centre) ** 2 * (-0.5 / self.width**2)) for centre in self.centres]
+
+
+def factors(term: str) -> list[str]:
+    return [name for name in term.split() if name != CONSTANT]
+
+
+def products(terms: Iterable[str], positions: Mapping[str, Floats]) -> FloatArray:
+    """The first axis runs over `terms`."""
+    one = np.ones(np.broadcast_shapes(*map(np.shape, positions.values())))
+    return np.array([math.prod((positions[name] for name in factors(term)), start=one) for term in terms])
+
+
+def _levelled(x: Floats) -> Floats:
+    inside = np.clip(x, -1.0, 1.0)
+    return inside + OVERSHOOT * np.tanh((x - inside) / OVERSHOOT)
+
+
+def _fade(x: Floats, start: float, end: float) -> Floats:
+    """From 1 to 0, with continuous first and second derivatives."""
+    t = np.clip((x - start) / (end - start), 0.0, 1.0)
+    return 1 - t * t * t * (10 + t * (6 * t - 15))
