@@ -112,8 +112,8 @@ def test_unfinished_work_is_kept_only_for_the_same_inputs(tmp_path):
 def test_the_disk_estimate_covers_what_smoke_writes(smoke):
     counts = [len(list(folder.glob("*.hdf5"))) for folder in smoke.results.glob("runs/*/snapshots")]
     written = sum(path.stat().st_size for path in smoke.results.rglob("*"))
-    assert written < disk_needed(counts, 32, keep_snapshots=True, at_once=1) < 2 * written
-    assert disk_needed(counts, 256, keep_snapshots=False, at_once=1) < 20e9
+    assert written < disk_needed([(count, 32) for count in counts], keep_snapshots=True, at_once=1) < 2 * written
+    assert disk_needed([(count, 256) for count in counts], keep_snapshots=False, at_once=1) < 20e9
 
 
 def test_too_little_disk_is_refused(tmp_path):

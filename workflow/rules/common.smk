@@ -4,9 +4,10 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from halofit_lab.pipeline import recipes
+from halofit_lab.pipeline import camb_tables, recipes
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER, RUN_FILES
 from halofit_lab.pipeline.archive import archived_runs, other_code_note, shared_files
+from halofit_lab.pipeline.arguments import in_pieces
 from halofit_lab.pipeline.checks import check_config
 from halofit_lab.pipeline.config.invocation import split_overrides
 from halofit_lab.pipeline.config.loading import load_config
@@ -52,6 +53,7 @@ if SNAKEMAKE.is_main_process:
 RUNS, SOURCES, SIDE = config["runs"], config["sources"], config["particles_per_side"]
 RESULTS = f"results/{config['preset']}"
 ARCHIVE = portable(archive_folder(config["preset"], Path()), Path())
+CAMB_TABLES = camb_tables.table_parameters(RUNS, RUNS)
 ENVIRONMENT = str(ROOT / "environment.yml")
 COMPARED = [*(name for name, run in RUNS.items() if run["family"] == "user"), *SOURCES]
 
@@ -84,7 +86,7 @@ def step(name, settings=lambda wildcards: {}, *, loads=None, outside=None):
         if outside:
             with one_line_errors():
                 keys["outside_files"] = text_digest(file_digest(Path(file)) for file in outside(wildcards))
-        return [name, json.dumps(values | keys, sort_keys=True)]
+        return [name, *in_pieces(json.dumps(values | keys, sort_keys=True))]
 
     return arguments
 
@@ -92,12 +94,16 @@ def step(name, settings=lambda wildcards: {}, *, loads=None, outside=None):
 def named_files(wildcards, input, output):
     """A rule's `params.files`: its named inputs and outputs, which the step takes as keywords."""
     named = {name: files for group in (input, output) for name, files in group.items()}
-    return json.dumps(named | {"declared": {"inputs": list(input), "outputs": list(output)}})
+    return in_pieces(json.dumps(named | {"declared": {"inputs": list(input), "outputs": list(output)}}))
 
 
 def named_files_and(paths):
     """With further keywords, given the wildcards. Snakemake tracks none of these, so moving a file reruns nothing."""
-    return lambda wildcards, input, output: [named_files(wildcards, input, output), json.dumps(paths(wildcards))]
+    return lambda wildcards, input, output: named_files(wildcards, input, output) + in_pieces(json.dumps(paths(wildcards)))
+
+
+def side_of_run(wildcards):
+    return recipes.particle_side(config, wildcards.run)
 
 
 def run_files(pattern, names=RUNS):

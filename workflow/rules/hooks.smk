@@ -18,7 +18,8 @@ onstart:
         begin(SNAKEMAKE, config, Path(RESULTS), say)
         # Workers have this interpreter, and so are of no use to jobs that have conda's.
         count = 0 if SNAKEMAKE.uses_conda else min(SNAKEMAKE.local_cores, len(SNAKEMAKE.planned_jobs()))
-        WORKERS.enter_context(running_workers([sys.executable, "-P", LAUNCHER], count, steps_for_own_process(SIDE)))
+        own_process = steps_for_own_process(max((recipes.particle_side(config, name) for name in RUNS), default=SIDE))
+        WORKERS.enter_context(running_workers([sys.executable, "-P", LAUNCHER], count, own_process))
 
 
 onsuccess:

@@ -24,7 +24,7 @@ rule measure:
     priority: 2
     threads: config["threads"]
     resources:
-        **requests("measure", SIDE),
+        **requests("measure", side_of_run),
     conda:
         ENVIRONMENT
     shell:
@@ -110,7 +110,7 @@ rule collect_shared:
     log:
         f"{RESULTS}/logs/collect/{{file}}.log",
     wildcard_constraints:
-        file=f"{GLASS_POWER}|{ESTIMATOR_CHECK}",
+        file=f"{GLASS_POWER}|{ESTIMATOR_CHECK}|{CAMB_TABLE_PATTERN}",
     threads: 1
     resources:
         **requests("collect_shared", SIDE),

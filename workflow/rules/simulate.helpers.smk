@@ -2,20 +2,28 @@ from dataclasses import asdict
 
 from halofit_lab.cosmology.background import Cosmology
 
+CAMB_TABLE_PATTERN = rf"{camb_tables.FOLDER}/d\d+\.json"
+
 
 def particles(path):
     return path if config["keep_snapshots"] else temp(path)
 
 
+def linear_file_of(name):
+    if "camb" in RUNS[name]["spectrum"]:
+        return f"{RESULTS}/runs/{camb_tables.table_of(name)}"
+    return f"{RESULTS}/runs/{name}/linear.json" if "table" in RUNS[name]["spectrum"] else []
+
+
 def linear_file(wildcards):
-    return f"{RESULTS}/runs/{wildcards.run}/linear.json" if "table" in RUNS[wildcards.run]["spectrum"] else []
+    return linear_file_of(wildcards.run)
 
 
 def physical_run(name):
     """The run as particle steps get it: without its label, so that changing that reruns none of them."""
     description = recipes.physical_description(config, name)
-    if "table" in description["spectrum"]:
-        description["spectrum"] = {"file": f"{RESULTS}/runs/{name}/linear.json"}
+    if file := linear_file_of(name):
+        description["spectrum"] = {"file": file}
     return description
 
 

@@ -24,6 +24,26 @@ rule linear_table:
         STEP
 
 
+rule camb_table:
+    """The linear spectrum of a cosmology of a design."""
+    output:
+        out=f"{RESULTS}/runs/{{file}}",
+    params:
+        step=step("camb_table", lambda wildcards: {"parameters": CAMB_TABLES[wildcards.file]}),
+        files=named_files,
+    log:
+        f"{RESULTS}/logs/{{file}}.log",
+    wildcard_constraints:
+        file=CAMB_TABLE_PATTERN,
+    threads: 1
+    resources:
+        **requests("camb_table", SIDE),
+    conda:
+        ENVIRONMENT
+    shell:
+        STEP
+
+
 rule describe_run:
     input:
         linear=linear_file,
@@ -75,7 +95,7 @@ rule initial_conditions:
         f"{RESULTS}/logs/initial_conditions/{{run}}.log",
     threads: config["threads"]
     resources:
-        **requests("initial_conditions", SIDE),
+        **requests("initial_conditions", side_of_run),
     conda:
         ENVIRONMENT
     shell:
@@ -100,7 +120,7 @@ if config["engine"] == "treepm":
         priority: 1
         threads: config["threads"]
         resources:
-            **requests("simulate", SIDE),
+            **requests("simulate", side_of_run),
         conda:
             ENVIRONMENT
         shell:

@@ -9,8 +9,10 @@ properties:
     description: Take the measurements of the preset's runs from the archive instead of simulating them.
     type: boolean
   analysis:
-    description: What is made from the runs, the paper's fit, figures and verdicts or a modern calibration.
-    enum: [paper, calibration]
+    description: What is made from the runs, the paper's fit and figures, refit1's calibration, or refit2's.
+    enum: [paper, calibration, design]
+  design:
+    $ref: design.schema.yaml
   particles_per_side:
     description: The cube root of each run's particle count.
     type: integer

@@ -8,6 +8,7 @@ from typing import Any
 from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import read_csv
 from halofit_lab.io.json_files import read_json, write_json
+from halofit_lab.pipeline.camb_tables import table_parameters
 from halofit_lab.pipeline.config.loading import Config
 from halofit_lab.pipeline.digests import file_digest
 from halofit_lab.pipeline.locations import archive_folder
@@ -26,7 +27,8 @@ _CODE = {"glass": "glass", "initial_conditions": "initial conditions", "solver":
 def shared_files(config: Config, names: Collection[str]) -> list[str]:
     """The measurements that these runs have in common."""
     from_glass = any(config["runs"][name]["load"] == "glass" for name in names)
-    return [GLASS_POWER] * from_glass + [ESTIMATOR_CHECK] * bool(names and config["analysis"] == "paper")
+    checks = [ESTIMATOR_CHECK] * bool(names and config["analysis"] == "paper")
+    return [*[GLASS_POWER] * from_glass, *checks, *table_parameters(config["runs"], names)]
 
 
 def held_runs(folder: Path) -> set[str]:
@@ -48,6 +50,8 @@ def archived_runs(config: Config, workdir: Path) -> list[str]:
             found.append(name)
         elif name in config["library"]:
             raise InputError(f"{problem}. Run without --from-archive, or leave {name} out of `library`.")
+        elif config["analysis"] == "design" and name in held:
+            raise InputError(f"{problem}. Run without --from-archive.")
         elif config["analysis"] == "calibration" and (folder / name).is_dir():
             raise InputError(f"{problem}. Run without --from-archive, or give the changed run a new name.")
     require_intact(folder, [], shared_files(config, found))

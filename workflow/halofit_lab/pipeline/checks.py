@@ -1,8 +1,10 @@
 """What the schema cannot see, checked before any job starts."""
 
 import contextlib
+import math
 import os
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +16,18 @@ from halofit_lab.errors import InputError
 from halofit_lab.io.config_errors import about_key
 from halofit_lab.io.spectrum_entry import run_from_config, spectrum_notes
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, REFERENCE, archived_runs
+from halofit_lab.pipeline.camb_tables import K_LIMITS, table_parameters
 from halofit_lab.pipeline.recipes import run_description
 
-_RESERVED_NAMES = ("glass", "one_loop", ESTIMATOR_CHECK, REFERENCE, archived_runs)
+_RESERVED_NAMES = ("glass", "one_loop", ESTIMATOR_CHECK, REFERENCE)
 
 
 def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
     """Raises at the first fault. Otherwise returns lines for the user: how each table was read, and any warnings."""
     notes: list[str] = []
     _check_names(config)
+    if config["analysis"] != "paper":
+        _check_modern_method(config)
     if config["analysis"] == "calibration":
         _check_calibration(config)
     with contextlib.chdir(workdir if workdir.is_dir() else "."):
@@ -33,14 +38,20 @@ def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
                     from halofit_lab.engines.gadget4.parameters import require_lcdm
 
                     require_lcdm(Cosmology.from_settings(description))
-                notes += spectrum_notes(f"runs.{name}", description)
+                if "camb" not in description["spectrum"]:
+                    notes += spectrum_notes(f"runs.{name}", description)
         for name, entry in config["sources"].items():
             from halofit_lab.analysis.paper.sources.rows import check_source
 
             notes += check_source(name, entry)
         if config["engine"] == "gadget4":
             _check_gadget4(config["gadget4"])
-    archived_runs(config, workdir)
+    fresh = config["runs"].keys() - archived_runs(config, workdir)
+    if table_parameters(config["runs"], fresh) and find_spec("camb") is None:
+        raise InputError(
+            'new runs of a design need CAMB. In a clone of halofit-lab, run: pip install ".[camb]". '
+            "Archived runs need only --from-archive."
+        )
     return _without_repeats(notes)
 
 
@@ -62,13 +73,16 @@ def _check_names(config: dict[str, Any]) -> None:
             taken[name.lower()] = f"{section}.{name}"
 
 
-def _check_calibration(config: dict[str, Any]) -> None:
+def _check_modern_method(config: dict[str, Any]) -> None:
     if config["sources"]:
         raise InputError("a calibration uses only its own runs. Remove `sources`, or set `analysis: paper`.")
     if config["correction"]["discreteness"] != "none":
         raise InputError("a calibration subtracts no shot noise. Set correction.discreteness to none.")
     if config["initial"]["amplitudes"] != "fixed":
         raise InputError("a calibration's weights assume fixed amplitudes. Set initial.amplitudes to fixed.")
+
+
+def _check_calibration(config: dict[str, Any]) -> None:
     for name, run in config["runs"].items():
         if run["load"] != "grid" or abs(run["omega_m"] + run["omega_lambda"] - 1) > 1e-9:
             raise InputError(f"runs.{name}: a calibration takes flat universes with `load: grid`. Change the run.")
@@ -87,6 +101,10 @@ def _check_run(description: dict[str, Any]) -> None:
     if description.get("half_resolution") and (description["load"] != "grid" or description["side"] % 2):
         raise InputError("half_resolution needs `load: grid`, and a particles_per_side that is a multiple of 4.")
     checked_universe(description, max(description["outputs"]))
+    if "camb" in description["spectrum"]:
+        if (least := math.pi * description["side"] / K_LIMITS[1]) > description["box"]:
+            raise InputError(f"CAMB's table ends at {K_LIMITS[1]:g} h/Mpc. Use no box under {least:.3g} Mpc/h.")
+        return
     run = run_from_config(description)
     check_spectrum_covers_box(run)
     starting_epoch(run)

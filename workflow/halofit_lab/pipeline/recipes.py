@@ -18,10 +18,15 @@ _MOVE_NO_PARTICLE = ("label", "family", "use", "published", "half_resolution")  
 _ALWAYS_STATED = ("h", "load", "softening")  # Readers of run.json and record.json rely on these.
 
 
-def run_description(config: Config, name: str) -> dict[str, Any]:
+def particle_side(config: Config, name: str) -> int:
+    """Only a design gives a run a `side` of its own."""
     run = config["runs"][name]
-    side = config["particles_per_side"] // (2 if run["half_resolution"] else 1)
-    return {"name": name, "side": side} | _without_defaults(config["initial"]) | run
+    return run.get("side", config["particles_per_side"] // (2 if run["half_resolution"] else 1))
+
+
+def run_description(config: Config, name: str) -> dict[str, Any]:
+    shared = _without_defaults(config["initial"])
+    return {"name": name, "side": particle_side(config, name)} | shared | config["runs"][name]
 
 
 def physical_description(config: Config, name: str, workdir: Path = Path()) -> dict[str, Any]:

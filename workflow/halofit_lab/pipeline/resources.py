@@ -37,15 +37,16 @@ def expected_seconds(rule: str, side: int) -> float:
     return _BASE_SECONDS + COSTS.get(rule, _NO_PARTICLES).seconds_per_particle * side**3 * math.sqrt(side / 64)
 
 
-def requests(rule: str, side: int) -> dict[str, Callable[..., int]]:
-    """A rule's `resources`. They double when a cluster retries a job."""
+def requests(rule: str, side: int | Callable[[object], int]) -> dict[str, Callable[..., int]]:
+    """A rule's `resources`. They double when a cluster retries a job. `side` may depend on the job's wildcards."""
+    side_of = side if callable(side) else lambda wildcards: side
 
     def mem_mb(wildcards: object, attempt: int) -> int:
-        megabytes = _BASE_MB + COSTS.get(rule, _NO_PARTICLES).bytes_per_particle * side**3 / 1e6
+        megabytes = _BASE_MB + COSTS.get(rule, _NO_PARTICLES).bytes_per_particle * side_of(wildcards) ** 3 / 1e6
         return math.ceil(megabytes) * 2 ** (attempt - 1)
 
     def runtime(wildcards: object, threads: int, attempt: int) -> int:
-        minutes = _BASE_MINUTES + _TIME_MARGIN * expected_seconds(rule, side) / 60 / math.sqrt(threads)
+        minutes = _BASE_MINUTES + _TIME_MARGIN * expected_seconds(rule, side_of(wildcards)) / 60 / math.sqrt(threads)
         return math.ceil(minutes) * 2 ** (attempt - 1)
 
     return {"mem_mb": mem_mb, "runtime": runtime}
@@ -56,12 +57,12 @@ def steps_for_own_process(side: int) -> set[str]:
     return {"simulate", "simulate_gadget4", "source_measure", *(COSTS if side > _LARGEST_SIDE_FOR_WORKERS else ())}
 
 
-def disk_needed(output_counts: Sequence[int], side: int, *, keep_snapshots: bool, at_once: int) -> int:
-    """Bytes for the simulations still to run, given the number of outputs of each."""
-    files = sorted((count + 1 for count in output_counts), reverse=True)
-    at_once = min(at_once, len(files))
-    held = sum(files if keep_snapshots else files[: at_once + 1]) + _CHECKPOINT_SNAPSHOTS * at_once
-    return held * SNAPSHOT_BYTES_PER_PARTICLE * side**3 + _OTHER_RESULTS_BYTES
+def disk_needed(runs: Sequence[tuple[int, int]], *, keep_snapshots: bool, at_once: int) -> int:
+    """Bytes for the simulations still to run, given the number of outputs and the side of each."""
+    stored = sorted(((count + 1) * side**3 for count, side in runs), reverse=True)
+    running = sorted((side**3 for _, side in runs), reverse=True)[:at_once]
+    held = sum(stored if keep_snapshots else stored[: at_once + 1]) + _CHECKPOINT_SNAPSHOTS * sum(running)
+    return held * SNAPSHOT_BYTES_PER_PARTICLE + _OTHER_RESULTS_BYTES
 
 
 def require_disk(folder: Path, needed: int) -> None:

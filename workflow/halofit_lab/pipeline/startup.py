@@ -9,7 +9,7 @@ from halofit_lab.io.atomic import remove_partial_files
 from halofit_lab.io.lock import hold_lock
 from halofit_lab.pipeline.progress import Task, report_in_background
 from halofit_lab.pipeline.receipts import JobFiles, spoilt_files
-from halofit_lab.pipeline.recipes import SOLVER_STEPS
+from halofit_lab.pipeline.recipes import SOLVER_STEPS, particle_side
 from halofit_lab.pipeline.resources import disk_needed, expected_seconds, require_disk
 from halofit_lab.pipeline.snakemake_internals import Session
 
@@ -35,20 +35,22 @@ def begin(session: Session, config: dict[str, Any], results: Path, say: Callable
     side, solver = config["particles_per_side"], SOLVER_STEPS[config["engine"]]
     jobs = session.planned_jobs()
     simulations = [job for job in jobs if job.rule == solver]
-    output_counts = [len(config["runs"][job.run]["outputs"]) for job in simulations]
+    sides = {name: particle_side(config, name) for name in config["runs"]}
+    sizes = [(len(config["runs"][job.run]["outputs"]), sides[job.run]) for job in simulations]
     at_once = session.jobs_at_once(config["threads"])
-    require_disk(results, disk_needed(output_counts, side, keep_snapshots=config["keep_snapshots"], at_once=at_once))
+    require_disk(results, disk_needed(sizes, keep_snapshots=config["keep_snapshots"], at_once=at_once))
 
     tasks = [
         Task(
             name=job.run or job.rule,
             is_simulation=job.rule == solver,
-            cost=expected_seconds(job.rule, side),
+            cost=expected_seconds(job.rule, sides.get(job.run, side)),
             log=job.log,
             is_finished=job.is_finished,
         )
         for job in jobs
     ]
     if tasks:
-        say(f"{config['preset']}: {len(tasks)} jobs, with {len(simulations)} simulations of {side}^3 particles.")
+        counts = " or ".join(f"{each}^3" for each in sorted({each for _, each in sizes} or {side}))
+        say(f"{config['preset']}: {len(tasks)} jobs, with {len(simulations)} simulations of {counts} particles.")
         report_in_background(tasks, say)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from halofit_lab.io.atomic import copy_file
 from halofit_lab.io.csv_output import write_csv
+from halofit_lab.pipeline import camb_tables
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER, RECORD, REFERENCE, record_checksums
 from halofit_lab.pipeline.verification import corrected_reference, verdict_reference
 
@@ -15,6 +16,7 @@ def main(
     measurements: list[Path],
     glass_power: Path | None,
     estimator_check: Path | None,
+    tables: list[Path] | None = None,
     corrected: list[Path] | None = None,
     claims: Path | None = None,
     coefficients: Path | None = None,
@@ -23,6 +25,8 @@ def main(
     for original, name in ((glass_power, GLASS_POWER), (estimator_check, ESTIMATOR_CHECK)):
         if original:
             _store((archive / name).parent, {Path(name).name: original})
+    if tables:
+        _store(archive / camb_tables.FOLDER, {path.name: path for path in tables})
     for name, originals in groupby(measurements, key=lambda path: path.parent.name):
         (archive / name / RECORD).unlink(missing_ok=True)  # So that an interruption cannot mix old and new.
         _store(archive / name, {path.name: path for path in sorted(originals, key=lambda path: path.name == RECORD)})

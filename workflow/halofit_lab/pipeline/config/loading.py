@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.errors import InputError
+from halofit_lab.pipeline.config.design import design_runs
 from halofit_lab.pipeline.config.file import read_config_file
 from halofit_lab.pipeline.config.schema import Keys, first_violation, load_schema, suggestion, typed
 from halofit_lab.pipeline.locations import ROOT, portable, presets
@@ -49,9 +50,11 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any], workdir: Pa
             origin = _origin(layers, ("library",)).origin
             raise InputError(f"{origin}: the library has no run {name!r}. {suggestion(name, known)}")
     config["library"] = [name for name in known if name in chosen]
-    config["runs"] = {
-        name: _completed(name, run) for name, run in config["runs"].items() if name in chosen or name not in known
-    }
+    runs = {name: run for name, run in config["runs"].items() if name in chosen or name not in known}
+    if "design" in config or config["analysis"] == "design":
+        _require_only_a_design(config, runs)
+        runs = design_runs(config["design"], config["particles_per_side"])
+    config["runs"] = {name: _completed(name, run) for name, run in runs.items()}
     return config
 
 
@@ -66,6 +69,15 @@ def run_defaults() -> Config:
 def default_settings() -> Config:
     """config.yaml, before any preset."""
     return _read(ROOT / "config" / "config.yaml", Path()).values
+
+
+def _require_only_a_design(config: Config, runs: Config) -> None:
+    if "design" not in config or config["analysis"] != "design":
+        raise InputError("the key `design` and `analysis: design` need each other. Choose the preset `design`.")
+    if runs:
+        raise InputError(
+            f"a design draws its own runs, and cannot take {next(iter(runs))}. Empty `library` and `runs`."
+        )
 
 
 def _read(path: Path, workdir: Path) -> _Layer:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from types import UnionType
 
+from halofit_lab.pipeline.arguments import in_pieces, joined
 from halofit_lab.pipeline.caches import use_writable_caches
 from halofit_lab.pipeline.failures import one_line
 from halofit_lab.pipeline.receipts import write_receipts
@@ -21,7 +22,7 @@ _OFFERED = ("threads", "fingerprint", "outside_files", "declared")
 
 def run_job(arguments: Sequence[str]) -> int:
     """The exit status. A fault of the input or of the machine is told in one line."""
-    name, *documents = arguments
+    name, *documents = joined(arguments)
     given = {key: value for document in documents for key, value in json.loads(document).items()}
     os.environ["NUMBA_NUM_THREADS"] = str(given["threads"])  # numba reads this when it is imported.
     use_writable_caches()
@@ -31,7 +32,7 @@ def run_job(arguments: Sequence[str]) -> int:
         wanted = {key: value for key, value in given.items() if key in annotations or key not in _OFFERED}
         with warnings.catch_warnings(), compiling_in_turn(name):  # The first lets each job give its own warnings.
             step(**{key: convert(value, annotations.get(key)) for key, value in wanted.items()})
-        write_receipts(**given["declared"], step=arguments[:2])
+        write_receipts(**given["declared"], step=[name, *in_pieces(documents[0])])
     except Exception as error:
         if (line := one_line(error)) is None:
             raise
