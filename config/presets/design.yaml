@@ -25,4 +25,5 @@ design:
     - {box: 400}
     - {box: 200}
     - {box: 100, doubled: 3}
-    - {box: 50, last_z: 0.75, doubled: 5}
+    - {box: 50, last_z: 0.75, doubled: 3}
+    - {box: 25, last_z: 2}

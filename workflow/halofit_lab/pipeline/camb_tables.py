@@ -7,9 +7,13 @@ K_LIMITS = (1e-4, 50.0)  # h/Mpc.
 FOLDER = "linear"
 
 
+def cosmology_of(run: str) -> str:
+    return run.partition("_")[0]
+
+
 def table_of(run: str) -> str:
-    """Its path among the measurements that runs share. A run's name starts with that of its cosmology."""
-    return f"{FOLDER}/{run.partition('_')[0]}.json"
+    """Its path among the measurements that runs share."""
+    return f"{FOLDER}/{cosmology_of(run)}.json"
 
 
 def table_parameters(runs: Mapping[str, Any], names: Iterable[str]) -> dict[str, dict[str, float]]:

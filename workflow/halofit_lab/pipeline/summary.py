@@ -10,6 +10,7 @@ from halofit_lab.io.csv_output import read_csv
 
 _MODELS = {
     "fitted": "our refit",
+    "held_out": "left out of the fit",
     "smith03": "published halofit",
     "takahashi12": "Takahashi et al. 2012",
     "pd96": "Peacock & Dodds 1996",

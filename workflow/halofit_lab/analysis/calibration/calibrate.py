@@ -1,7 +1,6 @@
 """The whole calibration, from rows to coefficients with their uncertainties."""
 
 from itertools import combinations, product
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,20 +10,14 @@ from halofit_lab.analysis.calibration.points import trusted_points
 from halofit_lab.analysis.calibration.priors import EXTENSIONS, make_prior
 from halofit_lab.analysis.calibration.refit import Problem
 from halofit_lab.analysis.calibration.resolution import Twins
+from halofit_lab.analysis.calibration.result import Calibrated
 from halofit_lab.analysis.calibration.scores import distance_from_prior, rms_by_model, scored
 from halofit_lab.analysis.calibration.validation import Resampler
 from halofit_lab.analysis.scores import model_delta2, rms_error
 from halofit_lab.errors import InputError
-from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12, Coefficients
+from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12
 
 _LOOSENESS = (0.0625, 0.125, 0.25, 0.5, 1.0)
-
-
-class Calibrated(NamedTuple):
-    coefficients: Coefficients
-    record: dict[str, Any]
-    points: pd.DataFrame
-    cross_validation: pd.DataFrame
 
 
 def calibrate(rows: pd.DataFrame, min_modes: int) -> Calibrated:

@@ -5,28 +5,15 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.typing import ColorType
 
 from halofit_lab.analysis.calibration import trusted_range
+from halofit_lab.analysis.calibration.panels import X_LABEL, ratio_panel, redshift_keys
 from halofit_lab.analysis.calibration.points import overlaps, spliced
 from halofit_lab.analysis.calibration.resolution import Twins
 from halofit_lab.analysis.calibration.scores import MODELS
 from halofit_lab.analysis.calibration.self_similarity import departures
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.style import COLOURS, GREY, K_LABEL, SHADE, TWO_COLUMNS, epoch_colours, redshift_text
-from halofit_lab.plotting.ticks import tick_decades
-
-_X_LABEL = r"$k / k_\mathrm{Ny}$"
-
-
-def _ratio_panel(axes: drawing.Axes, reach: float, **settings: object) -> None:
-    axes.set(xscale="log", ylim=(1 - reach, 1 + reach), **settings)
-    tick_decades(axes.xaxis)
-    axes.axhline(1, color="black", lw=0.6)
-
-
-def _redshift_keys(figure: Figure, colours: dict[float, ColorType]) -> None:
-    drawing.add_legend(figure, [drawing.point_key(f"z = {redshift_text(a)}", c) for a, c in colours.items()], 6)
 
 
 def trusted_range_table(rows: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
@@ -38,7 +25,7 @@ def trusted_range_table(rows: pd.DataFrame, points: pd.DataFrame) -> pd.DataFram
 def draw_trusted_range(table: pd.DataFrame) -> Figure:
     figure, grid = drawing.new_figure(TWO_COLUMNS, 3, 1, 3, sharey=True, width_ratios=(1.5, 1.2, 1))
     panels = {
-        "x": (_X_LABEL, (trusted_range.FLUID_LIMIT, trusted_range.MAX_K_OVER_K_NYQUIST)),
+        "x": (X_LABEL, (trusted_range.FLUID_LIMIT, trusted_range.MAX_K_OVER_K_NYQUIST)),
         "noise_share": ("shot noise / raw power", (trusted_range.MAX_NOISE_SHARE,)),
         "missing_variance": ("variance missing from the box", (trusted_range.MAX_MISSING_VARIANCE,)),
     }
@@ -48,7 +35,7 @@ def draw_trusted_range(table: pd.DataFrame) -> Figure:
     shown = (table, table[in_box & (table.x > trusted_range.FLUID_LIMIT)], table[converged])
     colours = epoch_colours(table.a)
     for axes, rows, (column, (label, limits)) in zip(grid.flat, shown, panels.items(), strict=True):
-        _ratio_panel(axes, 0.3, xlabel=label)
+        ratio_panel(axes, 0.3, xlabel=label)
         for limit in limits:
             axes.axvline(limit, color=GREY, ls="--", lw=0.6)
         for a, output in rows.groupby("a"):
@@ -76,12 +63,12 @@ def draw_resolution(table: pd.DataFrame) -> Figure:
     boxes, colours = table.groupby(-table.box), epoch_colours(table.a)
     figure, grid = drawing.new_figure(TWO_COLUMNS, 3, 1, len(boxes), sharey=True)
     for axes, (box, rows) in zip(grid.flat, boxes, strict=True):
-        _ratio_panel(axes, 0.25, xlabel=_X_LABEL + " of the twin", title=rf"{-box:g} Mpc/$h$")
+        ratio_panel(axes, 0.25, xlabel=X_LABEL + " of the twin", title=rf"{-box:g} Mpc/$h$")
         for (_, a), output in rows.groupby(["run", "a"]):
             axes.plot(output.x, output.ratio, ".", ms=2, color=colours[a])
             axes.plot(output.x, output.fitted, lw=0.4, color=colours[a])
     grid[0, 0].set_ylabel("twin / full run")
-    _redshift_keys(figure, colours)
+    redshift_keys(figure, colours)
     return figure
 
 
@@ -94,7 +81,7 @@ def draw_overlap(table: pd.DataFrame) -> Figure:
     boxes, colours = table.groupby(-table.box), epoch_colours(table.a)
     figure, grid = drawing.new_figure(TWO_COLUMNS, 3, 1, max(len(boxes), 1), sharey=True)
     for axes, (box, rows) in zip(grid.flat, boxes, strict=False):
-        _ratio_panel(axes, 0.25, xlabel=K_LABEL, title=rf"{-box:g} over {-2 * box:g} Mpc/$h$")
+        ratio_panel(axes, 0.25, xlabel=K_LABEL, title=rf"{-box:g} over {-2 * box:g} Mpc/$h$")
         for (_, a), output in rows.groupby(["run", "a"]):
             axes.fill_between(output.k, 1 - output.error, 1 + output.error, color=SHADE, lw=0, zorder=0)
             axes.plot(output.k, output.ratio, lw=0.6, color=colours[a])
@@ -102,7 +89,7 @@ def draw_overlap(table: pd.DataFrame) -> Figure:
     if table.empty:
         drawing.mark_absent(grid[0, 0])
     else:
-        _redshift_keys(figure, colours)
+        redshift_keys(figure, colours)
     return figure
 
 
@@ -118,7 +105,7 @@ def draw_models(table: pd.DataFrame) -> Figure:
     figure, grid = drawing.new_figure(TWO_COLUMNS, 5.6, len(MODELS), len(epochs), sharex=True, sharey="row")
     for row, (model, label) in zip(grid, MODELS.items(), strict=True):
         for axes, a in zip(row, epochs, strict=True):
-            _ratio_panel(axes, 0.35 if model == "smith03" else 0.14)
+            ratio_panel(axes, 0.35 if model == "smith03" else 0.14)
             for index, (_, rows) in enumerate(table.groupby("cosmology", sort=False)):
                 rows = rows[rows.a == a]
                 axes.plot(

@@ -38,14 +38,18 @@ def basis(rows: pd.DataFrame) -> FloatArray:
     return np.hstack([softening, slow_growth, 0.5 * share * bumps, share * noisy, 2 * share**2 * noisy])
 
 
+def twin_scatter(coarse: pd.DataFrame) -> FloatArray:
+    """Of ln(coarse / fine) in one bin."""
+    x, noise_share = (coarse["k"] / coarse["k_nyquist"]).to_numpy(), coarse["noise_share"].to_numpy()
+    return 0.0015 + 0.005 * x + 0.04 * np.minimum(noise_share, 1) * np.minimum(x, 1)
+
+
 class Twins:
     def __init__(self, rows: pd.DataFrame) -> None:
         self.coarse, self.fine = coarse, fine = twin_rows(rows)
         self.ln_ratio = np.log(coarse["delta2_raw"].to_numpy() / fine["delta2_raw"].to_numpy())
         self.design = basis(coarse) - basis(fine)
-        x, noise_share = (coarse["k"] / coarse["k_nyquist"]).to_numpy(), coarse["noise_share"].to_numpy()
-        scatter = 0.0015 + 0.005 * x + 0.04 * np.minimum(noise_share, 1) * np.minimum(x, 1)
-        self.covariance = Covariance(coarse, scatter)
+        self.covariance = Covariance(coarse, twin_scatter(coarse))
 
     def solve(self, counts: Counts | None = None) -> tuple[FloatArray, FloatArray]:
         """The weights of the terms of `basis`, and their covariance."""

@@ -7,12 +7,12 @@ from halofit_lab.analysis.calibration.points import spliced
 from halofit_lab.analysis.scores import rms_error
 
 MODELS = {"fitted": "this calibration", "takahashi12": "Takahashi 2012", "smith03": "Smith 2003"}
-_K_MIN = 0.1  # h/Mpc. Below it, a box's few modes scatter more than the formulas differ.
+K_MIN = 0.1  # h/Mpc. Below it, a box's few modes scatter more than the formulas differ.
 
 
 def scored(points: pd.DataFrame) -> pd.DataFrame:
     rows = spliced(points)
-    return rows[rows["k"] > _K_MIN]
+    return rows[rows["k"] > K_MIN]
 
 
 def rms_by_model(rows: pd.DataFrame, models: tuple[str, ...] = tuple(MODELS)) -> dict[str, float]:

@@ -12,7 +12,7 @@ from halofit_lab.power.shells import BINS_PER_OCTAVE
 
 # The loop term is then under 5% of the power, and the next one of order 0.5%.
 MAX_ONE_LOOP_DELTA2 = 0.08
-_ONE_LOOP_K = 0.01 * 2 ** np.arange(0, 5, 1 / 3)  # h/Mpc.
+ONE_LOOP_K = 0.01 * 2 ** np.arange(0, 5, 1 / 3)  # h/Mpc.
 
 
 def run_rows(run: Run, power: pd.DataFrame) -> pd.DataFrame:
@@ -42,8 +42,8 @@ def one_loop_rows(run: Run) -> pd.DataFrame:
     """One-loop theory for the cosmology of `run` at each of its outputs, as if from an infinite box."""
     rows = pd.concat(
         [
-            _epoch_rows(run, a, _ONE_LOOP_K).assign(run=name, box=np.inf, modes=np.inf, delta2_raw=delta2)
-            for name, a, delta2 in one_loop_epochs(run, _ONE_LOOP_K)
+            _epoch_rows(run, a, ONE_LOOP_K).assign(run=name, box=np.inf, modes=np.inf, delta2_raw=delta2)
+            for name, a, delta2 in one_loop_epochs(run, ONE_LOOP_K)
         ],
         ignore_index=True,
     )

@@ -10,7 +10,12 @@ MAX_MISSING_VARIANCE = 0.1
 
 
 def is_trusted(rows: pd.DataFrame) -> pd.Series:
-    """`noise_share` is shot noise over the raw power, and `missing_variance` the linear variance below k_box."""
+    """`missing_variance` is the linear variance below k_box."""
+    return is_resolved(rows) & (rows["missing_variance"] <= MAX_MISSING_VARIANCE)
+
+
+def is_resolved(rows: pd.DataFrame) -> pd.Series:
+    """`noise_share` is shot noise over the raw power."""
     k_over_k_nyquist = rows["k"] / rows["k_nyquist"]
     clustered = (rows["noise_share"] <= MAX_NOISE_SHARE) & (k_over_k_nyquist <= MAX_K_OVER_K_NYQUIST)
-    return (clustered | (k_over_k_nyquist <= FLUID_LIMIT)) & (rows["missing_variance"] <= MAX_MISSING_VARIANCE)
+    return clustered | (k_over_k_nyquist <= FLUID_LIMIT)

@@ -54,6 +54,20 @@ def drawn_cosmologies(design: Settings) -> list[dict[str, float]]:
     return drawn
 
 
+def calibrated_ranges(design: Settings) -> dict[str, list[float]]:
+    """What the draws span, by the names of a coefficients file."""
+    ranges, redshifts = design["ranges"], design["redshifts"]
+    extremes = zip(ranges["m_nu"], ranges["h"][::-1], ranges["omega_m"][::-1], strict=True)
+    return {
+        "omega_m_today": ranges["omega_m"],
+        "sigma_8_today": ranges["sigma_8"],
+        "w0": ranges["w0"],
+        "wa": ranges["wa"],
+        "f_nu": [round(mass / (_NEUTRINO_EV * h**2 * omega_m), 3) for mass, h, omega_m in extremes],
+        "z": [min(redshifts), max(redshifts)],
+    }
+
+
 def _sequence(ranges: Settings, seed: int) -> Iterator[dict[str, float]]:
     """SciPy's own scrambling may change between its releases. A digital shift by raw bits cannot."""
     from scipy.stats.qmc import Sobol

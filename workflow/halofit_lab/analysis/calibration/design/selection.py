@@ -43,7 +43,7 @@ def select(points: pd.DataFrame, forms: list[Form] = FORMS) -> Selection:
 
 def _held_out(regression: Regression, fold: np.ndarray) -> dict[int, FloatArray]:
     """By the number of terms."""
-    found = {count: -regression.target for count in range(1, len(regression.terms) + 1)}
+    found = dict(enumerate(np.tile(-regression.target, (len(regression.terms), 1)), 1))
     for number in np.unique(fold):
         rows = np.flatnonzero(fold == number)
         for fit in regression.eliminations(1.0 * (fold != number)):

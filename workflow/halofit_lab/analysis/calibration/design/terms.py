@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.calibration.design.axes import make_axes
+from halofit_lab.analysis.calibration.design.rows import BASE
 from halofit_lab.analysis.rows import inputs_of
 from halofit_lab.analysis.scores import model_delta2
 from halofit_lab.arrays import FloatArray, IntArray
-from halofit_lab.models.coefficients import TAKAHASHI12, Coefficients
+from halofit_lab.models.coefficients import Coefficients
 from halofit_lab.models.correction import CONSTANT, Correction, factors, products
 from halofit_lab.models.halofit import correction_inputs
 
-# Takahashi's formula for a cosmological constant and no neutrinos. The correction has the rest.
-_BASE = replace(TAKAHASHI12, a_w=0.0, b_w=0.0, halo_nu=0.0, linear_nu=0.0, beta_nu_0=0.0, beta_nu_2=0.0)
 _LN_DELTA2 = (-4.5, 7.5)  # The centres of the first and the last bump.
 _DIGITS = 4  # The manual prints all that there are.
 
@@ -39,7 +38,7 @@ class Regression:
     """ln(measured / halofit) is linear in the weights. `counts` say how often each point is used."""
 
     def __init__(self, points: pd.DataFrame, form: Form) -> None:
-        self.form, self.base = form, replace(_BASE, wiggle_damping=form.wiggle_damping)
+        self.form, self.base = form, replace(BASE, wiggle_damping=form.wiggle_damping)
         inputs = correction_inputs(inputs_of(points))
         centres, step = np.linspace(*_LN_DELTA2, form.bumps, retstep=True)
         self._shape = Correction(make_axes(pd.DataFrame(inputs)), centres.round(3).tolist(), round(0.8 * step, 3), {})
