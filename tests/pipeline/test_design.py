@@ -1,0 +1,84 @@
+"""A tiny design, from CAMB to its report."""
+
+import json
+import shutil
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from halofit_lab import halofit
+from halofit_lab.io.frames import read_frame
+from halofit_lab.pipeline.arguments import in_pieces, joined
+from halofit_lab.steps import camb_table
+from support import oracle
+
+TINY = {
+    "particles_per_side": 32,
+    "threads": 1,
+    "design": {"cosmologies": 2, "seed": 7, "redshifts": [0, 1], "boxes": [{"box": 400}, {"box": 200, "last_z": 1}]},
+}
+
+
+def run(checkout, folder, *arguments):
+    (folder / "tiny.yaml").write_text(json.dumps(TINY))
+    return checkout.run("--preset", "design", *arguments, "--configfile", folder / "tiny.yaml", "--workdir", folder)
+
+
+@pytest.fixture(scope="module")
+def workdir(checkout, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("design")
+    assert "8 simulations of 16^3 or 32^3 particles" in run(checkout, folder, "all", "archive")
+    return folder
+
+
+def test_the_spliced_power_is_linear_on_the_largest_scales(workdir):
+    spectra = read_frame(workdir / "results/design/fit/spectra.csv").query("simulated and bin == 0")
+    assert len(spectra) == 4
+    np.testing.assert_allclose(spectra.delta2_raw, spectra.delta2_linear, rtol=0.01)
+
+
+def test_the_public_function_gives_the_fitted_spectra(workdir):
+    results = workdir / "results" / "design"
+    table = json.loads((results / "measured/linear/d001.json").read_text())
+    universe = {name: table["parameters"][name] for name in ("omega_m", "omega_nu", "w0", "wa")}
+    k, cold_share = np.array(table["k"]), (1 - universe["omega_nu"] / universe["omega_m"]) ** 2
+    with warnings.catch_warnings(action="ignore"):
+        power = halofit(k, cold_share * np.array(table["power"]), model=results / "fit/coefficients.json", **universe)
+    points = read_frame(results / "fit/points.csv").query("cosmology == 'd001' and a == 1")
+    found = np.exp(np.interp(np.log(points.k), np.log(k), np.log(power * k**3 / (2 * np.pi**2) / cold_share)))
+    assert cold_share < 0.99
+    np.testing.assert_allclose(found, points.delta2_fitted, rtol=2e-3)  # Interpolation only.
+
+
+def test_the_report_has_every_figure_and_weight(workdir):
+    page = (workdir / "results/design/report.html").read_text(encoding="utf-8")
+    weights = json.loads((workdir / "results/design/fit/coefficients.json").read_text())["correction"]["weights"]
+    assert page.count("<img") == 4
+    assert page.count(" ± ") == sum(map(len, weights.values()))
+
+
+def test_an_archive_that_lacks_a_run_gives_the_same_fit_after_running_only_that(checkout, workdir, tmp_path):
+    shutil.copytree(workdir / "results/archive", tmp_path / "results/archive")
+    shutil.rmtree(tmp_path / "results/archive/design/d001_200_half")
+    assert "with 1 simulations of 16^3" in run(checkout, tmp_path, "results/design/fit/points.csv", "--from-archive")
+    first, second = (read_frame(folder / "results/design/fit/points.csv") for folder in (workdir, tmp_path))
+    pd.testing.assert_frame_equal(first, second, rtol=1e-4)
+
+
+def test_cambs_table_is_the_cold_spectrum_of_that_universe(tmp_path):
+    row, linear, _ = oracle.beyond_lcdm()["o10"]
+    camb_table.main(parameters=row.drop("A_s").to_dict(), out=tmp_path / "table.json")
+    table, today = json.loads((tmp_path / "table.json").read_text()), linear.query("z == 0 and 1e-3 < k < 50")
+    found = np.exp(np.interp(np.log(today.k), np.log(table["k"]), np.log(table["power"])))
+    np.testing.assert_allclose(found, today.p_linear_cb, rtol=4e-3)
+
+
+def test_a_document_too_long_for_one_argument_reaches_a_process_whole():
+    document = json.dumps({"runs": ["+"] * 70_000})
+    echo = [sys.executable, "-c", "import json, sys; print(json.dumps(sys.argv[1:]))"]
+    arrived = json.loads(subprocess.check_output([*echo, "step", *in_pieces(document), *in_pieces("{}")]))
+    assert joined(arrived) == ["step", document, "{}"]
