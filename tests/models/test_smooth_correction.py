@@ -19,7 +19,11 @@ PLANCK = load("camb_planck_z0")
 K, P = PLANCK["k"], PLANCK["p_linear"]
 PLAIN = replace(TAKAHASHI12, halo_nu=0.0, linear_nu=0.0, beta_nu_0=0.0, beta_nu_2=0.0)
 CORRECTION = Correction(
-    axes={"n_halo": {"1": 5.0, "n_halo": 2.0}, "growth_history": {"1": 1.0, "growth_history": 5.0}},
+    axes={
+        "n_halo": {"1": 5.0, "n_halo": 2.0},
+        "n_eff": {"n_eff": 0.3},
+        "growth_history": {"1": 1.0, "growth_history": 5.0},
+    },
     centres=[1.0, 5.0],
     width=2.0,
     weights={"1": [0.05, -0.03], "n_halo growth_history": [0.4, 0.7], "growth_history": [0.1, 0.2]},
@@ -28,7 +32,7 @@ CORRECTION = Correction(
 
 @pytest.fixture
 def model(tmp_path):
-    path, ranges = tmp_path / "coefficients.json", {"f_nu": [0, 0.05], "omega_m": [0.01, 1]}
+    path, ranges = tmp_path / "coefficients.json", {"f_nu": [0, 0.05], "omega_m": [0.01, 1], "k": [0, 10], "z": [0, 3]}
     write_coefficients(path, replace(PLAIN, correction=CORRECTION), {"calibrated": ranges})
     return path
 
@@ -50,10 +54,19 @@ def test_the_factor_is_that_of_the_manual(model):
     np.testing.assert_allclose(ln_correction(model, omega_m=0.3)[K < 10], expected[K < 10], atol=2e-4)
 
 
-def test_it_vanishes_on_large_scales_and_far_beyond_its_data(model):
-    found = ln_correction(model, omega_m=0.3)
+@pytest.mark.parametrize("extra", [{}, {"omega_nu": 0.01}])
+def test_it_is_takahashis_on_large_scales_and_far_beyond_its_data(model, extra):
+    found = ln_correction(model, omega_m=0.3, w0=-0.7, **extra)
     assert np.abs(found).max() > 0.02
-    np.testing.assert_allclose(found[(K < 1e-3) | (K > 50)], 0, atol=1e-6)
+    np.testing.assert_allclose(found[(K < 3e-4) | (K > 50)], 0, atol=2e-5)
+    assert np.abs(ln_correction(model, omega_m=0.3, z=4.5, **extra)).max() > 1e-3
+    np.testing.assert_allclose(ln_correction(model, omega_m=0.3, z=5, **extra), 0, atol=1e-12)
+
+
+def test_a_spectrum_with_no_nonlinear_scale_stays_linear(model):
+    with pytest.warns(HalofitWarning) as caught:
+        np.testing.assert_allclose(halofit(K, 1e-5 * P, model=model, omega_m=0.3, omega_nu=0.01), 1e-5 * P)
+    assert any("no nonlinear scale" in str(each.message) for each in caught)
 
 
 def test_it_fades_smoothly_as_an_axis_leaves_its_range_and_says_so(model):
@@ -73,6 +86,7 @@ def test_neutrinos_are_smooth_so_the_cold_matter_sets_the_boost(model):
     np.testing.assert_allclose(with_neutrinos, 0.96**2 * halofit(K, P, model=model, omega_m=0.3), rtol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:.*rows lie above")
 def test_a_batch_gives_the_rows_of_single_calls(model):
     z = np.array([0, 0.7, 2])
     table = P / (1 + z[:, None]) ** 1.6
@@ -94,7 +108,7 @@ def test_only_a_file_with_a_correction_has_the_newer_version(model, tmp_path):
         {"centres": [1.0]},
         {"centres": None},
         {"weights": {}},
-        {"weights": {"n_eff": [1, 2]}},
+        {"weights": {"curvature": [1, 2]}},
         {"weights": {"1": [1, float("nan")]}},
         {"axes": {"mass": {"1": 1}}},
         {"axes": []},

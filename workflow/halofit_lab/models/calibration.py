@@ -11,7 +11,7 @@ from halofit_lab.cosmology.spectra import LinearSpectrum
 from halofit_lab.cosmology.variance import quick_sigma_8
 from halofit_lab.errors import InputError
 from halofit_lab.models.coefficients import Coefficients
-from halofit_lab.models.correction import FADE_AXIS, INPUTS, OVERSHOOT
+from halofit_lab.models.correction import INPUTS, OVERSHOOT
 from halofit_lab.models.doubts import Doubt, anywhere
 from halofit_lab.models.halofit import HalofitInputs, correction_inputs
 
@@ -96,9 +96,11 @@ class Calibration:
             return []
         positions = correction.positions(correction_inputs(inputs))
         return [
-            Doubt(f"{INPUTS[name]} is unlike any that {self.name} was calibrated on, so its correction fades.", where)
+            Doubt(
+                f"{INPUTS[name]} is unlike any that {self.name} was calibrated on, so it tends to takahashi12.", where
+            )
             for name, x in positions.items()
-            if anywhere(where := np.abs(x) > FADE_AXIS[0] + OVERSHOOT)
+            if anywhere(where := np.abs(x) > 1 + OVERSHOOT)
         ]
 
     def _outside(self, *checks: tuple[str, Floats, Range | None]) -> list[Doubt]:

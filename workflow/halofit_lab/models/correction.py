@@ -1,8 +1,8 @@
-"""A smooth factor by which a calibration multiplies halofit, and the rule by which it fades outside its range.
+"""A smooth factor by which a calibration multiplies halofit.
 
-    ln factor = fade * sum_t [x_t sum_i weight_ti exp(-(ln Delta^2 - centre_i)^2 / (2 width^2))]
+    ln factor = sum_t [x_t sum_i weight_ti exp(-(ln Delta^2 - centre_i)^2 / (2 width^2))]
 
-Delta^2 is halofit's own, and x_t is a product of a few axes. All of it is dimensionless, but for k in the fade.
+Delta^2 is halofit's own, and x_t is a product of a few axes. All of it is dimensionless.
 """
 
 import math
@@ -27,8 +27,6 @@ EXPANSION_INPUTS = {
 INPUTS = SPECTRUM_INPUTS | EXPANSION_INPUTS
 CONSTANT = "1"
 
-FADE_K = (10.0, 50.0)  # h/Mpc.
-FADE_AXIS = (1.0, 3.0)
 OVERSHOOT = 0.25  # An axis levels off this far beyond 1.
 
 
@@ -43,14 +41,11 @@ class Correction:
         values = {CONSTANT: 1.0, **inputs}
         return {name: sum(slope * values[each] for each, slope in axis.items()) for name, axis in self.axes.items()}
 
-    def ln_factor(self, k: Floats, delta2: FloatArray, inputs: Mapping[str, Floats]) -> FloatArray:
-        """At `k` in h/Mpc, where halofit gives `delta2`."""
-        positions = self.positions(inputs)
-        fade = math.prod(_fade(np.abs(x), *FADE_AXIS) for x in positions.values())
-        terms = products(self.weights, {name: _levelled(x) for name, x in positions.items()})
-        heights = np.tensordot(np.transpose(list(self.weights.values())), terms, 1) * fade
-        total = sum(height * bump for height, bump in zip(heights, self.bumps(delta2), strict=True))
-        return total * _fade(np.log(k), *np.log(FADE_K))
+    def ln_factor(self, delta2: FloatArray, inputs: Mapping[str, Floats]) -> FloatArray:
+        """Where halofit gives `delta2`."""
+        terms = products(self.weights, {name: _levelled(x) for name, x in self.positions(inputs).items()})
+        heights = np.tensordot(np.transpose(list(self.weights.values())), terms, 1)
+        return np.asarray(sum(height * bump for height, bump in zip(heights, self.bumps(delta2), strict=True)))
 
     def bumps(self, delta2: FloatArray) -> list[FloatArray]:
         reach = 9 * self.width  # There every bump is below rounding error, and exp is still off its slow path.
@@ -71,9 +66,3 @@ def products(terms: Iterable[str], positions: Mapping[str, Floats]) -> FloatArra
 def _levelled(x: Floats) -> Floats:
     inside = np.clip(x, -1.0, 1.0)
     return inside + OVERSHOOT * np.tanh((x - inside) / OVERSHOOT)
-
-
-def _fade(x: Floats, start: float, end: float) -> Floats:
-    """From 1 to 0, with continuous first and second derivatives."""
-    t = np.clip((x - start) / (end - start), 0.0, 1.0)
-    return 1 - t * t * t * (10 + t * (6 * t - 15))

@@ -112,7 +112,7 @@ def halofit_delta2(inputs: HalofitInputs, coefficients: Coefficients) -> FloatAr
     quasi_linear, halo = halofit_terms(inputs, coefficients)
     total, is_linear = quasi_linear + halo, np.isnan(inputs.k_sigma)
     if coefficients.correction:
-        total *= np.exp(coefficients.correction.ln_factor(inputs.k, total, correction_inputs(inputs)))
+        total *= np.exp(coefficients.correction.ln_factor(total, correction_inputs(inputs)))
     return np.where(is_linear, inputs.delta2_linear, total) if np.count_nonzero(is_linear) else total
 
 

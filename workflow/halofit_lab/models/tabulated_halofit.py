@@ -12,7 +12,9 @@ from halofit_lab.cosmology.continuation import continued
 from halofit_lab.cosmology.spectra import TWO_PI_SQUARED, Tabulated
 from halofit_lab.errors import InputError
 from halofit_lab.models.calibration import Calibration
+from halofit_lab.models.coefficients import TAKAHASHI12
 from halofit_lab.models.doubts import Doubt, anywhere
+from halofit_lab.models.extrapolation import trust_in
 from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.models.nonlinear_scale import NonlinearScale
 from halofit_lab.models.table_checks import scale_doubts, table_doubts
@@ -61,9 +63,17 @@ def predict(
     if check_k:
         doubts += model.k_doubts(inputs)
 
+    trust = trust_in(model, inputs, z)
+    if (is_blended := anywhere(trust < 1)) and cold_share != 1:
+        all_matter = halofit_inputs(k, spectrum, cosmology, 1 / (1 + z), saturate=extrapolate)
+    else:
+        all_matter = inputs
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
-            power = halofit_delta2(inputs, coefficients) * along_k(cold_share * TWO_PI_SQUARED / (k * k * k), table)
+            delta2 = halofit_delta2(inputs, coefficients)
+            if is_blended:
+                delta2 = trust * delta2 + (1 - trust) / cold_share * halofit_delta2(all_matter, TAKAHASHI12)
+            power = delta2 * along_k(cold_share * TWO_PI_SQUARED / (k * k * k), table)
     except ArithmeticError:
         power = np.zeros(1)
     if not 0 < power.flat[power.argmin()] <= power.flat[power.argmax()] < math.inf:

@@ -25,7 +25,7 @@ class Selection(NamedTuple):
 def select(points: pd.DataFrame, forms: list[Form] = FORMS) -> Selection:
     """Each fold picks its own terms, so the scores include the luck of that choice."""
     fold, errors = pd.factorize(points["cosmology"])[0] % FOLDS, points["error"].to_numpy()
-    residuals = {}
+    residuals: dict[tuple[float, ...], FloatArray] = {}
     for form in forms:
         by_count = _held_out(Regression(points, form), fold)
         residuals |= {(*form, count): values for count, values in by_count.items()}

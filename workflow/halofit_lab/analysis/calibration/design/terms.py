@@ -65,7 +65,7 @@ class Regression:
             del terms[1 + int(np.argmin(losses)) if losses else 0]
 
     def solve(self, terms: Sequence[int], counts: FloatArray, target: FloatArray) -> Fit:
-        return Fit(tuple(terms), np.linalg.solve(*self._normal_equations(terms, counts, target)))
+        return Fit(tuple(terms), np.linalg.solve(*self._normal_equations(terms, counts, target)).astype(float))
 
     def ln_factor(self, fit: Fit, rows: IntArray | None = None) -> FloatArray:
         kept = self._columns(fit.terms)

@@ -1,0 +1,29 @@
+"""How a model with a correction gives way to takahashi12 outside its range."""
+
+import math
+
+import numpy as np
+
+from halofit_lab.arrays import Floats
+from halofit_lab.models.calibration import Calibration
+from halofit_lab.models.halofit import HalofitInputs, correction_inputs
+
+# Nothing of the model is left at these multiples of its highest k, its highest 1 + z, and the end of an axis.
+_K_REACH, _EXPANSION_REACH, _AXIS_REACH = 5.0, 1.5, 3.0
+
+
+def trust_in(model: Calibration, inputs: HalofitInputs, z: Floats) -> Floats:
+    """The model's share of the power. It is 1 for a model without a correction, and within the range."""
+    if not (correction := model.coefficients.correction):
+        return 1.0
+    # A spectrum with no nonlinear scale has no place on the axes.
+    positions = [np.nan_to_num(x, nan=_AXIS_REACH) for x in correction.positions(correction_inputs(inputs)).values()]
+    of_spectrum = math.prod(_fade(np.abs(x), _AXIS_REACH) for x in positions)
+    of_epoch = _fade((1 + z) / (1 + model.z[1]), _EXPANSION_REACH) if model.z else 1.0
+    return of_spectrum * of_epoch * _fade(inputs.k / model.k[1], _K_REACH)
+
+
+def _fade(x: Floats, reach: float) -> Floats:
+    """From 1 at x = 1 to 0 at `reach`, evenly in ln x, with continuous first and second derivatives."""
+    t = np.log(np.clip(x, 1.0, reach)) / math.log(reach)
+    return 1 - t * t * t * (10 + t * (6 * t - 15))
