@@ -12,7 +12,9 @@ import pytest
 
 from halofit_lab import halofit
 from halofit_lab.io.frames import read_frame
+from halofit_lab.pipeline.archive import archived_runs
 from halofit_lab.pipeline.arguments import in_pieces, joined
+from halofit_lab.pipeline.config.loading import load_config
 from halofit_lab.steps import camb_table
 from support import oracle
 
@@ -21,6 +23,7 @@ TINY = {
     "threads": 1,
     "design": {"cosmologies": 2, "seed": 7, "redshifts": [0, 1], "boxes": [{"box": 400}, {"box": 200, "last_z": 1}]},
 }
+FROM_ARCHIVE = {"preset": "design", "from_archive": True}
 
 
 def run(checkout, folder, *arguments):
@@ -61,10 +64,12 @@ def test_the_report_has_every_figure_and_weight(workdir):
     assert page.count(" ± ") == sum(map(len, weights.values()))
 
 
-def test_an_archive_that_lacks_a_run_gives_the_same_fit_after_running_only_that(checkout, workdir, tmp_path):
+def test_an_archive_that_lacks_a_run_is_filled_by_running_only_that(checkout, workdir, tmp_path):
     shutil.copytree(workdir / "results/archive", tmp_path / "results/archive")
     shutil.rmtree(tmp_path / "results/archive/design/d001_200_half")
-    assert "with 1 simulations of 16^3" in run(checkout, tmp_path, "results/design/fit/points.csv", "--from-archive")
+    targets = "results/design/fit/points.csv", "archive_runs"
+    assert "with 1 simulations of 16^3" in run(checkout, tmp_path, *targets, "--from-archive")
+    assert len(archived_runs(load_config([tmp_path / "tiny.yaml"], FROM_ARCHIVE, tmp_path), tmp_path)) == 8
     first, second = (read_frame(folder / "results/design/fit/points.csv") for folder in (workdir, tmp_path))
     pd.testing.assert_frame_equal(first, second, rtol=1e-4)
 

@@ -86,10 +86,7 @@ def draw_overlap(table: pd.DataFrame) -> Figure:
             axes.fill_between(output.k, 1 - output.error, 1 + output.error, color=SHADE, lw=0, zorder=0)
             axes.plot(output.k, output.ratio, lw=0.6, color=colours[a])
     grid[0, 0].set_ylabel("smaller box / larger box")
-    if table.empty:
-        drawing.mark_absent(grid[0, 0])
-    else:
-        redshift_keys(figure, colours)
+    redshift_keys(figure, colours)
     return figure
 
 

@@ -17,4 +17,8 @@ def ratio_panel(axes: drawing.Axes, reach: float, **settings: object) -> None:
 
 
 def redshift_keys(figure: Figure, colours: dict[float, ColorType]) -> None:
-    drawing.add_legend(figure, [drawing.point_key(f"z = {redshift_text(a)}", c) for a, c in colours.items()], 6)
+    """With no epochs, the first panel says that there are no data."""
+    if colours:
+        drawing.add_legend(figure, [drawing.point_key(f"z = {redshift_text(a)}", c) for a, c in colours.items()], 6)
+    else:
+        drawing.mark_absent(figure.axes[0])

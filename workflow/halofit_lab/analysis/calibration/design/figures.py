@@ -58,10 +58,7 @@ def draw_splice(table: pd.DataFrame) -> Figure:
         panels[1].set_xlabel(K_LABEL)
     grid[0, 0].set_ylabel("small box / doubled run")
     grid[1, 0].set_ylabel("splice / doubled run")
-    if table.empty:
-        drawing.mark_absent(grid[0, 0])
-    else:
-        redshift_keys(figure, colours)
+    redshift_keys(figure, colours)
     return figure
 
 
