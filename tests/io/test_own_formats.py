@@ -74,7 +74,8 @@ def test_coefficients_keep_their_extras(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda d: d.update(format_version=2), "version 2"),
+        (lambda d: d.update(format_version=3), "version 3"),
+        (lambda d: d.update(format_version=2), '"correction" is missing'),
         (lambda d: d.pop("coefficients"), 'no "coefficients"'),
         (lambda d: d["coefficients"].pop("nu_1"), "lacks.*nu_1"),
         (lambda d: d["coefficients"].update(a_9=1), "unknown.*a_9"),
