@@ -5,6 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.calibration.design.resolution import twin_table
@@ -41,7 +42,7 @@ def main(
     all_rows, all_spectra = [], []
     for name, own in members.items():
         # At z = 3 the nonlinear scale can lie near the table's end.
-        table = continued(Tabulated(*pd.DataFrame({key: tables[name][key] for key in ("k", "power")}).to_numpy().T))
+        table = continued(Tabulated(np.array(tables[name]["k"]), np.array(tables[name]["power"])))
         runs = [run_from_description(each | {"spectrum": {"k": table.k, "power": table.p}}) for each, _ in own]
         all_rows.append(cosmology_rows(runs, [frame for _, frame in own]).assign(cosmology=name))
         all_spectra.append(spectrum_rows(max(runs, key=lambda run: run.box), spliced(all_rows[-1], side)))

@@ -27,6 +27,11 @@ def twin_rows(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return rows.loc[matches["coarse"]], rows.loc[matches["fine"]]
 
 
+def lattice_noise(k_over_k_nyquist: FloatArray) -> FloatArray:
+    """Over shot noise. A lattice is quiet below about k_Ny."""
+    return 1 / (1 + (1.3 / k_over_k_nyquist) ** 6)
+
+
 def basis(rows: pd.DataFrame) -> FloatArray:
     """(rows, terms). Each term is scaled to the size that it is expected to have."""
     x = (rows["k"] / rows["k_nyquist"]).to_numpy()[:, None]
@@ -34,7 +39,7 @@ def basis(rows: pd.DataFrame) -> FloatArray:
     softening = 0.03 * x**2 / (_KNEES**2 + x**2)  # With the time steps, all that is left at late times.
     slow_growth = 0.1 * bumps / (1 + rows["delta2_nyquist"].to_numpy()[:, None])  # Clustering erases it.
     share = np.minimum(rows["noise_share"].to_numpy(), 0.5)[:, None]
-    noisy = 1 / (1 + (1.3 / x) ** 6)  # A lattice is quiet below about k_Ny.
+    noisy = lattice_noise(x)
     return np.hstack([softening, slow_growth, 0.5 * share * bumps, share * noisy, 2 * share**2 * noisy])
 
 

@@ -35,12 +35,12 @@ def cosmology_rows(runs: Sequence[Run], powers: Sequence[pd.DataFrame]) -> pd.Da
     )
     for a, own in rows.groupby("a"):
         k = np.outer(_GAUSS_NODES, own["k"])
-        mean = np.mean(TWO_PI_SQUARED / k**3 * base_delta2(largest, a, k.ravel()).reshape(k.shape), axis=0)
+        mean = np.mean(TWO_PI_SQUARED / k**3 * _base_delta2(largest, a, k.ravel()).reshape(k.shape), axis=0)
         rows.loc[own.index, "ln_ratio"] = np.log(own["p_raw"] / mean)
     return rows.drop(columns="p_raw")
 
 
-def base_delta2(run: Run, a: float, k: FloatArray) -> FloatArray:
+def _base_delta2(run: Run, a: float, k: FloatArray) -> FloatArray:
     """At `k` in h/Mpc."""
     return halofit_delta2(halofit_inputs(k, run.spectrum_at(a), run.cosmology, a, wiggles=True), BASE)
 

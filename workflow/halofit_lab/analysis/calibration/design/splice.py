@@ -9,6 +9,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from halofit_lab.analysis.calibration.resolution import lattice_noise
+from halofit_lab.analysis.resolution import FLUID_LIMIT
 from halofit_lab.arrays import FloatArray
 
 _OF_RESOLUTION = ["box", "k_nyquist", "delta2_nyquist", "n_nyquist"]
@@ -65,7 +67,7 @@ def _lacking_power(measured: FloatArray, twin: pd.DataFrame) -> FloatArray:
     x, shares = (twin["k"] / twin["k_nyquist"]).to_numpy(), _clustered_share(twin)
     errors = _TWIN_NOISE * x**2 / (1 + x**2) / np.maximum(shares, 1e-3)
     estimate, variance, estimates = 0.0, 1.0, []
-    for seen, share, error, is_fluid in zip(measured, shares, errors, x < 0.5, strict=True):
+    for seen, share, error, is_fluid in zip(measured, shares, errors, x < FLUID_LIMIT, strict=True):
         estimate, variance = _MEMORY * estimate, 1.0 if is_fluid else variance + _DRIFT**2
         gain = variance * share / (variance * share**2 + error**2)
         estimate, variance = estimate + gain * (seen - share * estimate), variance * (1 - gain * share)
@@ -74,6 +76,6 @@ def _lacking_power(measured: FloatArray, twin: pd.DataFrame) -> FloatArray:
 
 
 def _clustered_share(rows: pd.DataFrame) -> FloatArray:
-    """The rest of the power is shot noise, which is the same in any volume. A lattice is quiet below about k_Ny."""
+    """The rest of the power is shot noise, which is the same in any volume."""
     x = (rows["k"] / rows["k_nyquist"]).to_numpy()
-    return 1 - np.minimum(rows["noise_share"].to_numpy(), 1) / (1 + (1.3 / x) ** 6)
+    return 1 - np.minimum(rows["noise_share"].to_numpy(), 1) * lattice_noise(x)
