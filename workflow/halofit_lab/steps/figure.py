@@ -27,13 +27,12 @@ def main(
     module = importlib.import_module(f"halofit_lab.analysis.paper.figures.{name}")
     table = module.table(Results(runs, corrected=corrected, slices=slices, coefficients=coefficients))
     sizes = " and ".join(f"${side}^3$" for side in sorted({run.side for run in runs}))
+    paper = ", as in the paper" if sizes == "$256^3$" else "; the paper has $256^3$"
 
     def draw() -> Figure:
         figure = module.draw(table)
         if sizes:
-            figure.supxlabel(
-                f"{sizes} particles per run; the paper has $256^3$", x=0.99, ha="right", size=7, color=GREY
-            )
+            figure.supxlabel(f"{sizes} particles per run{paper}", x=0.99, ha="right", size=7, color=GREY)
         return figure
 
     write_images(draw, pdf, png)

@@ -50,8 +50,8 @@ def known_slope(side, softening, load):
     return 1.2 + 0.04 * (side == 256) + 0.03 * math.log2(0.064 / softening) + 0.02 * (load == "glass")
 
 
-def on_a_line(run, linear, k):
-    slope = known_slope(run.side, run.softening, run.load)
+def on_a_line(run, linear, k, slope=None):
+    slope = slope or known_slope(run.side, run.softening, run.load)
     return hklm_spectrum(k, lambda k_l: np.minimum(30 * linear.delta2(k_l) ** slope, 30 * linear.delta2(k_l) ** 2))
 
 
@@ -66,6 +66,16 @@ def test_each_cause_moves_the_slope_by_what_was_put_in(tmp_path):
     assert row.shift_subtraction > 0  # Shot noise is steeper than the clustering.
     assert row.slope - row.error <= known_slope(256, 0.064, "grid") + 0.01
     assert row.slope + row.error >= known_slope(256, 0.016, "glass") - 0.02
+
+
+def test_a_shorter_softening_length_is_not_counted_again_as_more_particles(tmp_path):
+    def shift(per_halving):
+        def delta2(run, linear, k):
+            return on_a_line(run, linear, k, 1.2 + per_halving * math.log2(run.side / run.softening / 4000))
+
+        return run_study("stable_clustering", tmp_path, LIBRARIES + SHARPER, delta2)[1].shift_particles.item()
+
+    assert shift(0.1) == approx(shift(0), abs=0.02)
 
 
 def test_no_slope_is_called_converged_until_every_cause_is_measured(tmp_path):

@@ -80,11 +80,12 @@ def _gain(poorer: pd.DataFrame, better: pd.DataFrame) -> float:
 
 def _budget(rows: pd.DataFrame, slopes: pd.DataFrame) -> Iterator[tuple[str, float, float]]:
     """The slope of the largest runs at the library's softening, and how far each cause moves it."""
-    library = pick(rows, softening=rows.softening.max())
-    sides = np.unique(library.side)
-    largest = pick(slopes, side=sides[-1], softening=rows.softening.max())
+    side, softening = rows.side.max(), rows.softening.max()
+    largest = pick(slopes, side=side, softening=softening)
     yield "largest runs", largest.x.max(), largest.y.mean()
-    yield "particles", np.nan, _gain(library[library.side.isin(sides[-2:-1])], pick(library, side=sides[-1]))
+    # The softening is a fraction of the particle spacing, so these two have the same softening length.
+    fewer, more = pick(rows, side=side / 2, softening=softening / 2), pick(rows, side=side, softening=softening)
+    yield "particles", np.nan, _gain(fewer, more)
     yield "softening", np.nan, _softening_gain(pick(rows, load="grid"))
     for cause, column, (first, second) in (("load", "load", ("glass", "grid")), ("subtraction", "power", POWERS)):
         yield cause, np.nan, pick(largest, **{column: first}).y.mean() - pick(largest, **{column: second}).y.mean()
@@ -156,6 +157,6 @@ def _draw_slopes(axes: Axes, slopes: pd.DataFrame, estimate: pd.DataFrame, n: fl
     )
     for value, name in ((STABLE_CLUSTERING_SLOPE, "stable clustering"), (NONLINEAR_SLOPES[n], "Smith et al. (2003)")):
         axes.axhline(value, color=GREY, ls="--", lw=0.8)
-        axes.text(-0.45, value + 0.008, name, color=GREY, size=7.5, va="bottom")
+        axes.text(len(labels) - 0.5, value + 0.008, name, color=GREY, size=7.5, ha="right", va="bottom")
     for row in estimate.itertuples():
         axes.axhspan(row.slope - row.error, row.slope + row.error, color=SHADE, lw=0, zorder=0)
