@@ -80,6 +80,7 @@ rule claims:
 rule findings_figure:
     input:
         headline=rules.claims.output.headline,
+        **({"stable_clustering": f"{RESULTS}/tables/stable_clustering.csv"} if REPORTED_STUDIES else {}),
     output:
         pdf=f"{RESULTS}/figures/findings.pdf",
         png=report(f"{RESULTS}/figures/findings.png", category="Figures"),

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from halofit_lab.analysis.paper.figures import findings as findings_figure
 from halofit_lab.analysis.paper.findings import findings
 from halofit_lab.analysis.paper.published import RMS_QUANTITIES
 from halofit_lab.io.csv_output import write_csv
@@ -98,3 +99,14 @@ def test_the_findings_follow_the_converged_slope(slope, stable, papers):
     summary = pd.DataFrame({"n": [-1.0], "slope": slope, "error": 0.2})
     text = findings(headline.assign(paper_cuts=np.nan, converged=np.nan), {"stable_clustering": summary})[2].text
     assert f"Stable clustering lies {stable} those errors. The paper's slope lies {papers} those" in text
+
+
+def test_the_opening_figure_shows_the_converged_slope_with_its_error():
+    headline = pd.DataFrame({"quantity": [*RMS_QUANTITIES, *["nonlinear_slope"] * 4]})
+    for column in ("paper", "paper_cuts", "converged"):
+        headline = headline.assign(**{column: 1.0, f"{column}_error": 0.01})
+    slopes = findings_figure.draw(headline, pd.DataFrame({"n": [-1.0], "slope": 1.7, "error": 0.2})).axes[1]
+    [(x, low), (_, high)] = slopes.collections[0].get_segments()[0]
+    assert (low, high) == approx((1.5, 1.9))
+    assert slopes.get_xticklabels()[round(x)].get_text() == "n = −1"
+    assert slopes.get_ylim()[1] > high

@@ -138,7 +138,7 @@ CORRECTED_CLAIMS = {
         scaling.low_density_excess,
     ),
     "C19": Claim(
-        "The older fitting formulas miss the runs",
+        "The older fitting formulas miss the runs (a weaker test than the paper's: by more than halofit, not by 50%)",
         "JMW95 56% rms, PD96 54%",
         "each at least 1.5 times halofit's rms",
         accuracy.older_formulas,
