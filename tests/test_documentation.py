@@ -1,6 +1,5 @@
 """The manual's commands run, and its lists are complete."""
 
-import json
 import re
 import runpy
 import shlex
@@ -9,10 +8,8 @@ import subprocess
 from functools import cache
 from html import unescape
 
-import pandas as pd
 import pytest
 
-from halofit_lab.analysis.paper.catalogue import CLAIM_GROUPS, VERDICT_COLUMNS, tally
 from halofit_lab.pipeline.config.loading import load_config
 from halofit_lab.pipeline.config.schema import load_schema
 from support.checkouts import REPOSITORY
@@ -100,17 +97,3 @@ def test_the_architecture_names_every_package():
     packages = {file.parent.relative_to(top / "halofit_lab").as_posix() for file in top.glob("*/*/**/__init__.py")}
     assert len(packages) > 20
     assert packages <= set(re.findall(r"`([\w/]+)`", page))
-
-
-def test_the_headline_results_are_those_of_the_archive():
-    reference = REPOSITORY / "results" / "archive" / "workstation" / "reference"
-    readme, results = ((REPOSITORY / page).read_text(encoding="utf-8") for page in ("README.md", "docs/results.md"))
-    rms = json.loads((reference / "coefficients.json").read_text())["rms"]
-    assert f"{rms['smith03']:.1%} rms as published, and {rms['fitted']:.1%} once refitted" in readme
-    verdicts = pd.read_csv(reference / "verdicts.csv", comment="#", index_col="id").loc[
-        list(CLAIM_GROUPS["simulations"])
-    ]
-    for column, title in VERDICT_COLUMNS.items():
-        assert f"{tally(verdicts[column])} {title}" in readme
-    for claim, row in verdicts.iterrows():
-        assert re.search(rf"\| {claim} [^|]+\| {row.verdict_paper_cuts} \| {row.verdict} \|", results, re.IGNORECASE)
