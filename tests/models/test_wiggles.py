@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from halofit_lab.cosmology.batch import TabulatedBatch
 from halofit_lab.cosmology.spectra import EBW, PowerLaw, Tabulated
 from halofit_lab.models.wiggles import damping_factor, wiggles_at
 
@@ -21,6 +22,12 @@ def test_oscillations_of_the_sound_horizon_are_found_and_damped():
     np.testing.assert_allclose(wiggles.wiggle, put_in, atol=2e-3)
     np.testing.assert_allclose(spectrum.power(INNER) * damping_factor(*wiggles, 50), smooth.power(INNER), 2e-3)
     assert np.all(damping_factor(*wiggles, 0) == 1)
+
+
+def test_a_batch_has_the_wiggles_of_each_spectrum_at_every_k():
+    columns = [EBW(0.2, 0.8).power(K) * (1 + 0.05 * np.sin(scale * np.log(K))) for scale in (9, 20)]
+    singles = [wiggles_at(K, Tabulated(K, column)).wiggle for column in columns]
+    np.testing.assert_allclose(wiggles_at(K, TabulatedBatch(K, np.transpose(columns))).wiggle.T, singles, atol=1e-10)
 
 
 def test_the_smearing_is_the_linear_displacement_variance():

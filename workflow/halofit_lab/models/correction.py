@@ -6,7 +6,7 @@ Delta^2 is halofit's own, and x_t is a product of a few axes. All of it is dimen
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,10 +47,11 @@ class Correction:
         heights = np.tensordot(np.transpose(list(self.weights.values())), terms, 1)
         return np.asarray(sum(height * bump for height, bump in zip(heights, self.bumps(delta2), strict=True)))
 
-    def bumps(self, delta2: FloatArray) -> list[FloatArray]:
+    def bumps(self, delta2: FloatArray) -> Iterator[FloatArray]:
+        """One at a time, so that those of a batch stay in the processor's cache."""
         reach = 9 * self.width  # There every bump is below rounding error, and exp is still off its slow path.
         ln_delta2 = np.clip(np.log(delta2), min(self.centres) - reach, max(self.centres) + reach)
-        return [np.exp((ln_delta2 - centre) ** 2 * (-0.5 / self.width**2)) for centre in self.centres]
+        return (np.exp((ln_delta2 - centre) ** 2 * (-0.5 / self.width**2)) for centre in self.centres)
 
 
 def factors(term: str) -> list[str]:

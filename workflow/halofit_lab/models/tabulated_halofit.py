@@ -63,16 +63,16 @@ def predict(
     if check_k:
         doubts += model.k_doubts(inputs)
 
-    trust = trust_in(model, inputs, z)
-    if (is_blended := anywhere(trust < 1)) and cold_share != 1:
-        all_matter = halofit_inputs(k, spectrum, cosmology, 1 / (1 + z), saturate=extrapolate)
-    else:
-        all_matter = inputs
+    trust, all_matter = np.asarray(trust_in(model, inputs, z)), None
+    if anywhere(trust < 1):
+        outside = (trust < 1).reshape(len(k), -1).any(axis=1)  # Mostly just the highest k.
+        all_matter = halofit_inputs(k[outside], spectrum, cosmology, 1 / (1 + z), saturate=extrapolate)
     try:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             delta2 = halofit_delta2(inputs, coefficients)
-            if is_blended:
-                delta2 = trust * delta2 + (1 - trust) / cold_share * halofit_delta2(all_matter, TAKAHASHI12)
+            if all_matter:
+                takahashi = halofit_delta2(all_matter, TAKAHASHI12) / cold_share
+                delta2[outside] = takahashi + trust[outside] * (delta2[outside] - takahashi)
             power = delta2 * along_k(cold_share * TWO_PI_SQUARED / (k * k * k), table)
     except ArithmeticError:
         power = np.zeros(1)

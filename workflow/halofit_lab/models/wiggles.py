@@ -1,6 +1,7 @@
 """The baryon oscillations of a linear spectrum, and their damping by large-scale flows."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -37,13 +38,22 @@ def wiggles_at(k: ArrayLike, spectrum: LinearSpectrum) -> Wiggles:
     delta2 = spectrum.delta2(_K)
     ln_delta2 = np.log(delta2)
     smearing = along_k(np.square(k), spectrum) * (_LN_STEP / 3 * (_INVERSE_K2 @ delta2))
-    ln_k = np.log(k)
-
-    def wiggle(ln_delta2: FloatArray) -> FloatArray:
+    ln_k, knots = np.log(k), _LN_K[_INNER]
+    if delta2.ndim == 1:
         inner = ln_delta2[_INNER] - np.convolve(ln_delta2, _KERNEL, "valid")
-        return np.interp(ln_k, _LN_K[_INNER], inner, left=0, right=0)
+        return Wiggles(np.interp(ln_k, knots, inner, left=0, right=0), smearing)
 
-    return Wiggles(wiggle(ln_delta2) if delta2.ndim == 1 else np.transpose(list(map(wiggle, ln_delta2.T))), smearing)
+    inner = ln_delta2[_INNER] - _smoothing_matrix() @ ln_delta2
+    place = np.interp(ln_k, knots, np.arange(len(knots)))
+    below = np.minimum(place.astype(int), len(knots) - 2)
+    inside, fraction = ((ln_k >= knots[0]) & (ln_k <= knots[-1]))[:, None], (place - below)[:, None]
+    return Wiggles(inside * (1 - fraction) * inner[below] + inside * fraction * inner[below + 1], smearing)
+
+
+@cache
+def _smoothing_matrix() -> FloatArray:
+    """Smooths every spectrum of a batch at once."""
+    return np.array([np.convolve(spike, _KERNEL, "valid") for spike in np.eye(len(_K))]).T
 
 
 def damping_factor(wiggle: Floats, smearing: Floats, strength: Floats) -> Floats:

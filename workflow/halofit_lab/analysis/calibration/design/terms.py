@@ -49,7 +49,7 @@ class Regression:
         self.target = np.log(points["delta2"].to_numpy() / halofit)
         self._inverse_variance = points["error"].to_numpy() ** -2.0
         along_axes = products(self.terms, self._shape.positions(inputs))
-        self._matrix = (along_axes[:, None] * self._shape.bumps(halofit)).reshape(-1, len(points))
+        self._matrix = (along_axes[:, None] * list(self._shape.bumps(halofit))).reshape(-1, len(points))
 
     def eliminations(self, counts: FloatArray) -> Iterator[Fit]:
         """From all terms down to the constant alone, each time without the one that chi^2 misses least."""
