@@ -1,4 +1,4 @@
-"""The gravity benchmark's case, and its check of a peer. Nothing here is timed."""
+"""The benchmarks' cases, checks and scores. Nothing here is timed."""
 
 import runpy
 import sys
@@ -31,3 +31,20 @@ def test_a_peer_that_has_not_run_the_case_is_refused(gravity, tmp_path):
     gravity["call"]("cp {ics} {out}/snapshot_000.hdf5", ics=ics, out=tmp_path)
     with pytest.raises(InputError, match=r"has 512 particles at a = 0\.01, and should have 512 at a = 0\.25"):
         gravity["snapshots"](tmp_path, ics)
+
+
+@pytest.mark.parametrize(
+    ("emulator", "model", "published"),
+    [
+        ("EE2", "HMcode-2020", {"rms, z <= 2": 0.024, "rms, z = 3": 0.041}),
+        ("EE2", "takahashi12", {"rms, z <= 2": 0.038, "rms, z = 3": 0.043}),
+        ("EE2", "DE2", {"rms, z <= 2": 0.020}),
+        ("DE2", "HMcode-2020", {"rms, z <= 2": 0.029}),
+        ("DE2", "takahashi12", {"rms, z <= 2": 0.025}),
+    ],
+)
+def test_scores_against_the_emulators_are_those_that_came_with_the_tables(emulator, model, published):
+    """The figures for takahashi12 are those of CAMB's own."""
+    design = runpy.run_path(str(REPOSITORY / "benchmarks/design.py"))
+    scores = design["scores"](design["errors_against"](emulator, design["powers"]("w0wa_nu", ["takahashi12"])))
+    assert scores.loc[model, list(published)].to_dict() == pytest.approx(published, abs=5e-4)

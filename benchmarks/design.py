@@ -1,0 +1,69 @@
+"""Score models against two emulators, on the tables with neutrinos and evolving dark energy in tests/data/oracle.
+
+Neither emulator has any part in a fit.
+"""
+
+import argparse
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import CubicSpline
+
+from halofit_lab import HalofitWarning, halofit
+
+ORACLE = Path(__file__).resolve().parents[1] / "tests" / "data" / "oracle"
+PEERS = {"p_hmcode2020": "HMcode-2020", "p_ee2": "EE2", "p_de2": "DE2"}
+
+
+def powers(name: str, models: Sequence[str]) -> pd.DataFrame:
+    """The nonlinear power of each model and peer on the scored rows of the set `name`, by cosmology, z and k."""
+    universes, linear, rows = (
+        pd.read_csv(ORACLE / f"{name}{part}.csv.gz", comment="#") for part in ("_cosmologies", "_linear", "")
+    )
+    settings = universes.set_index("cosmology")[["omega_m", "w0", "wa", "omega_nu"]]
+    rows, tables = rows[rows["scored"] == 1].rename(columns=PEERS), linear.groupby(["cosmology", "z"])
+    for (cosmology, z), own in rows.groupby(["cosmology", "z"]):
+        k, p_linear = tables.get_group((cosmology, z))[["k", "p_linear"]].to_numpy().T
+        for model in models:
+            with warnings.catch_warnings(action="ignore", category=HalofitWarning):
+                power = halofit(k, p_linear, model=model, z=z, extrapolate=True, **settings.loc[cosmology])
+            rows.loc[own.index, model] = CubicSpline(np.log(k), power / p_linear)(np.log(own["k"])) * own["p_linear"]
+    return rows.set_index(["cosmology", "z", "k"])[[*models, *PEERS.values()]]
+
+
+def errors_against(emulator: str, power: pd.DataFrame) -> pd.DataFrame:
+    """Power over the emulator's, less 1, where the emulator has an answer."""
+    return power.drop(columns=emulator).div(power[emulator], axis=0)[power[emulator].notna()] - 1
+
+
+def scores(errors: pd.DataFrame) -> pd.DataFrame:
+    """`errors` have a column for each model, and `z` in their index."""
+    late = errors[errors.index.get_level_values("z") <= 2]
+    return pd.DataFrame(
+        {
+            "rms, z <= 2": (late**2).mean() ** 0.5,
+            "mean": late.mean(),
+            "worst": late.max().where(late.max() > -late.min(), late.min()),
+            "rms, z = 3": (errors.drop(late.index) ** 2).mean() ** 0.5,
+        }
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", default=["takahashi12"], help="names, or coefficient files")
+    models = parser.parse_args().models
+    for name in ("w0wa_nu", "wide"):
+        power = powers(name, models)
+        for emulator in ("EE2", "DE2"):
+            errors = errors_against(emulator, power)
+            count = errors.index.get_level_values("cosmology").nunique()
+            print(f"{name} against {emulator}, {count} cosmologies:", scores(errors), sep="\n", end="\n\n")
+
+
+if __name__ == "__main__":
+    pd.set_option("display.precision", 4, "display.width", 160)
+    main()
