@@ -1,5 +1,6 @@
 """Time halofit_lab.halofit against CAMB's halofit and HMcode-2020 steps, in one process. Needs the `camb` extra."""
 
+import argparse
 import os
 import time
 import warnings
@@ -12,6 +13,7 @@ import camb
 import numpy as np
 
 from halofit_lab import HalofitWarning, halofit
+from halofit_lab.api.prediction import load_model
 from halofit_lab.models.catalogue import SHIPPED
 
 REDSHIFTS = np.linspace(3, 0, 100)
@@ -28,8 +30,8 @@ def best_times(calls: dict[str, Callable[[], object]], rounds: int = 15) -> dict
     return best
 
 
-def camb_results(version: str) -> camb.CAMBdata:
-    parameters = camb.set_params(H0=67.36, ombh2=0.02237, omch2=0.1207, mnu=0, As=2.1e-9, ns=0.9649, WantCls=False)
+def camb_results(version: str, m_nu: float) -> camb.CAMBdata:
+    parameters = camb.set_params(H0=67.36, ombh2=0.02237, omch2=0.1207, mnu=m_nu, As=2.1e-9, ns=0.9649, WantCls=False)
     parameters.set_matter_power(redshifts=REDSHIFTS, kmax=50, k_per_logint=31, nonlinear=False, silent=True)
     parameters.NonLinearModel.set_params(halofit_version=version)
     return camb.get_results(parameters)
@@ -41,17 +43,22 @@ def power(results: camb.CAMBdata, nonlinear: bool) -> tuple[np.ndarray, np.ndarr
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--m-nu", type=float, default=0.0, help="the neutrino mass in eV")
+    parser.add_argument("models", nargs="*", help="names, or coefficient files; by default all that take the mass")
+    args = parser.parse_args()
+    models = args.models or ["takahashi12", *(name for name in SHIPPED if load_model(name).f_nu or not args.m_nu)]
     warnings.simplefilter("ignore", HalofitWarning)
-    takahashi, hmcode = camb_results("takahashi"), camb_results("mead2020")
+    takahashi, hmcode = camb_results("takahashi", args.m_nu), camb_results("mead2020", args.m_nu)
     k, z, p_linear = power(takahashi, False)
-    ours = partial(halofit, k, omega_m=takahashi.Params.omegam)
+    ours = partial(halofit, k, omega_m=takahashi.Params.omegam, omega_nu=takahashi.Params.omeganu)
     difference = abs(ours(p_linear, model="takahashi12", z=z) / power(takahashi, True)[2] - 1)[:, k > 0.005].max()
 
     def one_by_one(model: str) -> list[np.ndarray]:
         return [ours(row, model=model, z=redshift) for row, redshift in zip(p_linear, z, strict=True)]
 
     calls = {"linear": partial(power, takahashi, False), "CAMB's halofit": partial(power, takahashi, True)}
-    for model in ("takahashi12", *SHIPPED):
+    for model in models:
         calls[f"{model}, one batch"] = partial(ours, p_linear, model=model, z=z)
         calls[f"{model}, one call each"] = partial(one_by_one, model)
     times = best_times(calls) | best_times({"CAMB's HMcode-2020": partial(power, hmcode, True)}, rounds=2)
