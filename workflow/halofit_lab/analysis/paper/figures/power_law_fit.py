@@ -66,7 +66,7 @@ def draw(table: pd.DataFrame) -> Figure:
         drawing.log_axes(top, title=index_label(n), xlabel="$k/k_0$", xlim=(_K_OVER_K0[0], _K_OVER_K0[-1]))
         top.set_ylim({-2: (0.5, 30), -1.5: (0.2, 20), -1: (0.05, 3), 0: (3e-4, 3)}[n])
         if n == -1:  # Less than two decades.
-            top.set_yticks((0.2, 0.5, 1, 2))
+            top.set_yticks((0.1, 0.2, 0.5, 1, 2))
         drawing.draw_curves(top, column)
         for axes in lower:
             ratios = measured.y[measured.resolved & (measured.panel != "boost")]
