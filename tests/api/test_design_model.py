@@ -8,8 +8,11 @@ import numpy as np
 import pytest
 
 from halofit_lab import HalofitWarning, halofit
+from halofit_lab.analysis.paper.sources.formulas import TITLES
+from halofit_lab.models.catalogue import SHIPPED
 from support import oracle
 from support.checkouts import REPOSITORY, Checkout
+from support.through_steps import power_of, through_steps
 
 # Eight cosmologies span only part of the range, so most calls warn.
 pytestmark = [pytest.mark.filterwarnings("ignore::halofit_lab.HalofitWarning"), pytest.mark.xdist_group("design_model")]
@@ -111,3 +114,18 @@ def test_a_warning_outside_the_range(model, factor, options, about):
     with warnings.catch_warnings(record=True, action="always") as caught:
         halofit(planck["k"], factor * planck["p_linear"], model=model, **{"omega_m": 0.3153} | options)
     assert any(str(each.message).startswith(about) for each in caught)
+
+
+def test_a_users_data_are_set_beside_what_the_function_predicts(model, monkeypatch, tmp_path):
+    """Up to k = 100 h/Mpc, so that the blend into takahashi12 is covered."""
+    monkeypatch.setitem(SHIPPED, "design", model)
+    monkeypatch.setitem(TITLES, "design", "design")
+    settings, k, linear = settings_and_table("desi", 0)
+    settings["omega_nu"] = 0
+    expected = halofit(k, linear, model=model, **settings)
+    for name, power in (("linear", linear), ("measured", expected)):
+        np.savetxt(tmp_path / name, np.c_[k, power], header="k P")
+    entry = {"measured": str(tmp_path / "measured"), "linear": {"table": str(tmp_path / "linear")}, "use": "compare"}
+    outcome = through_steps(tmp_path, entry | settings | {"z": [0], "shot_noise": "subtracted", "k_max": 100})
+    np.testing.assert_allclose(power_of(outcome.points, "delta2_design"), expected, rtol=1e-4)
+    assert outcome.summary["rms"]["design"] < 1e-4 < outcome.summary["rms"]["takahashi12"]

@@ -34,7 +34,7 @@ def corrected_spectra(
             modes=measured["modes"].to_numpy(),
             fold=measured["fold"].to_numpy(),
             k_box=run.k_box,
-            wiggles=run.family == "user",  # Only these are compared with our refits.
+            for_refits=run.family == "user",  # Only these are compared with them.
         )
         epochs.append(rows.assign(resolved=is_resolved(k / run.k_nyquist, raw, noise, shot, run.softening)))
     return pd.concat(epochs, ignore_index=True)

@@ -28,11 +28,11 @@ def epoch_rows(
     modes: FloatArray | float = np.inf,
     fold: FloatArray | int = 1,
     k_box: float | None = None,
-    wiggles: bool = False,
+    for_refits: bool = False,
 ) -> pd.DataFrame:
     """`linear` is at the epoch `a`; `raw` and `noise` are Delta^2. With no nonlinear scale, k_sigma is NaN."""
     delta2 = corrected_delta2(raw, noise, correction)
-    rows = formula_rows(name, a, linear, cosmology, k, wiggles=wiggles).assign(
+    rows = formula_rows(name, a, linear, cosmology, k, wiggles=for_refits, for_correction=for_refits).assign(
         modes=modes,
         fold=fold,
         delta2_raw=raw,

@@ -42,8 +42,12 @@ class Calibration:
     k: Range = (0.0, inf)  # h/Mpc.
     k_over_k_sigma: Range = (0.0, inf)
 
+    @property
+    def is_for_lcdm_only(self) -> bool:
+        return not (self.w0 or self.wa or self.f_nu)
+
     def require_terms_for(self, cosmology: Cosmology) -> None:
-        if not (self.w0 or self.wa or self.f_nu) and (extra := cosmology.beyond_lcdm()):
+        if self.is_for_lcdm_only and (extra := cosmology.beyond_lcdm()):
             given = " and ".join(f"{name} = {value:g}" for name, value in extra.items())
             raise InputError(
                 f"{self.name} has no terms for massive neutrinos or for dark energy other than a cosmological "

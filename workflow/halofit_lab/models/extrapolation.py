@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from halofit_lab.arrays import Floats
+from halofit_lab.arrays import FloatArray, Floats
 from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.halofit import HalofitInputs, correction_inputs
 
@@ -21,6 +21,10 @@ def trust_in(model: Calibration, inputs: HalofitInputs, z: Floats) -> Floats:
     of_spectrum = math.prod(_fade(np.abs(x), _AXIS_REACH) for x in positions)
     of_epoch = _fade((1 + z) / (1 + model.z[1]), _EXPANSION_REACH) if model.z else 1.0
     return of_spectrum * of_epoch * _fade(inputs.k / model.k[1], _K_REACH)
+
+
+def blended(own: FloatArray, takahashi: FloatArray, trust: Floats) -> FloatArray:
+    return trust * own + (1 - trust) * takahashi
 
 
 def _fade(x: Floats, reach: float) -> Floats:

@@ -14,7 +14,7 @@ from halofit_lab.errors import InputError
 from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.coefficients import TAKAHASHI12
 from halofit_lab.models.doubts import Doubt, anywhere
-from halofit_lab.models.extrapolation import trust_in
+from halofit_lab.models.extrapolation import blended, trust_in
 from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.models.nonlinear_scale import NonlinearScale
 from halofit_lab.models.table_checks import scale_doubts, table_doubts
@@ -72,7 +72,7 @@ def predict(
             delta2 = halofit_delta2(inputs, coefficients)
             if all_matter:
                 takahashi = halofit_delta2(all_matter, TAKAHASHI12) / cold_share
-                delta2[outside] = takahashi + trust[outside] * (delta2[outside] - takahashi)
+                delta2[outside] = blended(delta2[outside], takahashi, trust[outside])
             power = delta2 * along_k(cold_share * TWO_PI_SQUARED / (k * k * k), table)
     except ArithmeticError:
         power = np.zeros(1)

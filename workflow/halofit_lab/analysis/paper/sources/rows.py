@@ -68,7 +68,7 @@ def source_rows(name: str, entry: Entry, power: SourcePower, correction: Correct
             modes=measured["modes"].to_numpy(),
             fold=np.asarray(measured.get("fold", 1)),
             k_box=2 * math.pi / power.box if power.box else None,
-            wiggles=True,
+            for_refits=True,
         )
         cuts = {
             "power not positive": ~(rows["delta2"] > 0),
