@@ -61,7 +61,7 @@ def made_up():
 @pytest.fixture(scope="module")
 def calibrated(made_up):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(calibration, "select", lambda points: select(points, [Form(9, 0.03, 1.0)]))
+        patch.setattr(calibration, "select", lambda points: select(points, [Form(9, 0.1, 1.0)]))
         return calibration.calibrate(made_up[1], twin_table(made_up[0]), 100)
 
 
@@ -101,10 +101,14 @@ def test_the_fit_finds_the_true_term_and_predicts_cosmologies_that_it_lacked(cal
 def test_noise_alone_earns_few_terms_and_a_held_out_error_of_its_own_size(calibrated):
     points = calibration.scored(calibrated.points)
     epochs = points.groupby(["cosmology", "a"]).ngroup()
-    noise = np.random.default_rng(1).normal(0, 0.03, 3 * COUNT)[epochs]
-    chosen = select(points.assign(delta2=model_delta2(points, BASE) * np.exp(noise)), [Form(9, 0.03, 1.0)])
-    assert len(chosen.fit.terms) <= 3
-    assert np.std(chosen.held_out) > 0.95 * np.std(noise)
+    terms, errors = [], []
+    for drawn in np.random.default_rng(1).normal(0, 0.03, (8, 3 * COUNT)):  # Any one draw may earn a few by luck.
+        noise = drawn[epochs]
+        chosen = select(points.assign(delta2=model_delta2(points, BASE) * np.exp(noise)), [Form(9, 0.1, 1.0)])
+        terms.append(len(chosen.fit.terms))
+        errors.append(np.std(chosen.held_out) / np.std(noise))
+    assert np.mean(terms) <= 3
+    assert np.mean(errors) > 1
 
 
 def test_one_cosmology_is_too_few(made_up):

@@ -9,7 +9,7 @@ import pandas as pd
 from halofit_lab.analysis.calibration.design.terms import Fit, Form, Regression
 from halofit_lab.arrays import FloatArray
 
-FORMS = [Form(*values) for values in product((7, 9, 11), (0.01, 0.03), (0.8, 1.0, 1.2))]
+FORMS = [Form(*values) for values in product((9, 11), (0.05, 0.1, 0.2), (0.8, 1.0, 1.2))]
 MOST_TERMS = 14  # More would not fit on a page of the manual.
 FOLDS = 8
 _TOLERANCE = 1.02  # A shorter formula wins if its error is within this factor of the least.

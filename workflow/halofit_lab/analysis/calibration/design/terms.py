@@ -19,13 +19,15 @@ from halofit_lab.models.halofit import correction_inputs
 
 _LN_DELTA2 = (-4.5, 7.5)  # The centres of the first and the last bump.
 _DIGITS = 4  # The manual prints all that there are.
+_PRIOR_SLOPE = 0.25  # Of ln(prior width) against a bump's centre: halofit errs least where the power is linear.
+_MIXED_PRIOR = 0.3  # The width for a product of two different axes, over that of the other terms.
 
 
 class Form(NamedTuple):
     """What is chosen before the terms are."""
 
     bumps: int
-    prior_width: float  # Of each weight.
+    prior_width: float  # Of the weights of the last bump.
     wiggle_damping: float
 
 
@@ -42,8 +44,11 @@ class Regression:
         inputs = correction_inputs(inputs_of(points))
         centres, step = np.linspace(*_LN_DELTA2, form.bumps, retstep=True)
         self._shape = Correction(make_axes(pd.DataFrame(inputs)), centres.round(3).tolist(), round(0.8 * step, 3), {})
-        pairs = [*combinations_with_replacement(self._shape.axes, 2), ("n_eff",) * 3]
-        self.terms = [CONSTANT, *self._shape.axes, *(" ".join(pair) for pair in pairs if pair[0] in self._shape.axes)]
+        self.terms = _candidates(list(self._shape.axes))
+        by_term = [_MIXED_PRIOR if len(set(factors(term))) > 1 else 1.0 for term in self.terms]
+        self._prior_widths = np.outer(
+            by_term, form.prior_width * np.exp(_PRIOR_SLOPE * (centres - centres[-1]))
+        ).ravel()
 
         halofit = model_delta2(points, self.base)
         self.target = np.log(points["delta2"].to_numpy() / halofit)
@@ -87,6 +92,12 @@ class Regression:
     def _normal_equations(
         self, terms: Sequence[int], counts: FloatArray, target: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        root = np.sqrt(counts * self._inverse_variance)
-        weighted = self._matrix[self._columns(terms)] * root
-        return weighted @ weighted.T + np.eye(len(weighted)) / self.form.prior_width**2, weighted @ (root * target)
+        kept, root = self._columns(terms), np.sqrt(counts * self._inverse_variance)
+        weighted = self._matrix[kept] * root
+        return weighted @ weighted.T + np.diag(self._prior_widths[kept] ** -2.0), weighted @ (root * target)
+
+
+def _candidates(axes: list[str]) -> list[str]:
+    """Up to two of any axes, and up to four of n_eff, in which halofit's own polynomials are quartic."""
+    higher = [("n_eff",) * power for power in (3, 4) if "n_eff" in axes]
+    return [CONSTANT, *axes, *map(" ".join, [*combinations_with_replacement(axes, 2), *higher])]
