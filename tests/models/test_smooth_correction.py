@@ -58,7 +58,7 @@ def test_the_factor_is_that_of_the_manual(model):
 def test_it_is_takahashis_on_large_scales_and_far_beyond_its_data(model, extra):
     found = ln_correction(model, omega_m=0.3, w0=-0.7, **extra)
     assert np.abs(found).max() > 0.02
-    np.testing.assert_allclose(found[(K < 3e-4) | (K > 50)], 0, atol=2e-5)
+    np.testing.assert_allclose(found[(K < 3e-4) | (K > 30)], 0, atol=2e-5)
     assert np.abs(ln_correction(model, omega_m=0.3, z=4.5, **extra)).max() > 1e-3
     np.testing.assert_allclose(ln_correction(model, omega_m=0.3, z=5, **extra), 0, atol=1e-12)
 
@@ -70,9 +70,10 @@ def test_a_spectrum_with_no_nonlinear_scale_stays_linear(model):
 
 
 def test_it_fades_smoothly_as_an_axis_leaves_its_range_and_says_so(model):
-    found = np.array([ln_correction(model, omega_m=value)[K > 1][0] for value in np.geomspace(0.3, 0.011, 150)])
+    found = np.array([ln_correction(model, omega_m=value)[K > 1][0] for value in np.geomspace(0.3, 0.011, 301)])
     assert abs(found[-1]) < 1e-6 < 0.1 < np.abs(found).max()
-    assert np.abs(np.diff(found, 2)).max() < 1e-3
+    fine, coarse = (np.abs(np.diff(found[::stride], 2)).max() for stride in (1, 2))
+    assert fine < 0.3 * coarse  # A quarter where it is smooth, but a half at a kink.
     with pytest.warns(HalofitWarning) as caught:
         halofit(K, P, model=model, omega_m=0.03)
     assert any("the history of growth is unlike any" in str(each.message) for each in caught)

@@ -9,7 +9,7 @@ from halofit_lab.models.calibration import Calibration
 from halofit_lab.models.halofit import HalofitInputs, correction_inputs
 
 # Nothing of the model is left at these multiples of its highest k, its highest 1 + z, and the end of an axis.
-_K_REACH, _EXPANSION_REACH, _AXIS_REACH = 5.0, 1.5, 3.0
+_K_REACH, _EXPANSION_REACH, _AXIS_REACH = 3.0, 1.5, 2.0
 
 
 def trust_in(model: Calibration, inputs: HalofitInputs, z: Floats) -> Floats:
