@@ -43,4 +43,6 @@ def epoch_rows(
         delta2_linear_hklm=hklm_plane(k, np.maximum(delta2, 0), linear),
         delta2_pd96=pd96(k, linear, cosmology, a),
     )
+    if for_refits:
+        rows["omega_m_today"] = cosmology.omega_m
     return rows[[*_FIRST_COLUMNS, *rows.columns.drop(_FIRST_COLUMNS)]]

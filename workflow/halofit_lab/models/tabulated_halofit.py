@@ -63,7 +63,7 @@ def predict(
     if check_k:
         doubts += model.k_doubts(inputs)
 
-    trust, all_matter = np.asarray(trust_in(model, inputs, z)), None
+    trust, all_matter = np.asarray(trust_in(model, inputs, z, cosmology.omega_m)), None
     if anywhere(trust < 1):
         outside = (trust < 1).reshape(len(k), -1).any(axis=1)  # Mostly just the highest k.
         all_matter = halofit_inputs(k[outside], spectrum, cosmology, 1 / (1 + z), saturate=extrapolate)

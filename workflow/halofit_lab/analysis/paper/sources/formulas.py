@@ -22,7 +22,7 @@ def with_formulas(rows: pd.DataFrame, fitted: Coefficients) -> pd.DataFrame:
     delta2 = {name: halofit_delta2(cold, coefficients) for name, coefficients in formulas.items()}
     for model in map(load_model, SHIPPED):
         if is_lcdm or not model.is_for_lcdm_only:
-            trust = trust_in(model, cold, 1 / rows["a"].to_numpy() - 1)
+            trust = trust_in(model, cold, 1 / rows["a"].to_numpy() - 1, rows["omega_m_today"].to_numpy())
             delta2[model.name] = blended(halofit_delta2(cold, model.coefficients), delta2["takahashi12"], trust)
     return rows.assign(**{f"delta2_{name}": values for name, values in delta2.items()})
 
