@@ -4,6 +4,7 @@ They are drawn evenly from the emulator's range, and kept if they lie within the
 """
 
 import argparse
+import warnings
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 from design import scores
 
-from halofit_lab import halofit
+from halofit_lab import HalofitWarning, halofit
 from halofit_lab.api.prediction import load_model
 from halofit_lab.models.calibration import Calibration
 
@@ -88,4 +89,5 @@ def main() -> None:
 
 if __name__ == "__main__":
     pd.set_option("display.precision", 4, "display.width", 160, "display.max_columns", 20)
+    warnings.simplefilter("ignore", HalofitWarning)  # A model is scored beyond its range too.
     main()

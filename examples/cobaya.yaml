@@ -3,7 +3,7 @@ theory:
   camb:
     use_non_linear_ratio: true
   halofit_lab.plugins.cobaya.Halofit:
-    model: takahashi12
+    model: refit2
 
 # A made-up measurement, in place of your own likelihood: P = 1400 ± 70 Mpc³ at k = 0.5 / Mpc and z = 0.5.
 likelihood:

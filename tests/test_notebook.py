@@ -21,7 +21,8 @@ def test_the_notebook_runs_and_shows_what_it_says(monkeypatch):
             exec(cell.source, names)
     assert len(shown) == 3
     calibrated = names["k"] < 9
-    assert names["power"]["refit1"][:, calibrated] == approx(names["p_hmcode"][:, calibrated], rel=0.07)
+    for model in ("refit1", "refit2"):
+        assert names["power"][model][:, calibrated] == approx(names["p_hmcode"][:, calibrated], rel=0.07)
     suppression = names["shear"]["with baryons"] / names["shear"]["gravity alone"]
     assert suppression[0] == approx(1, abs=0.01)
     assert 0.75 < suppression[-1] < 0.97

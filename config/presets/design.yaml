@@ -1,4 +1,4 @@
-# Universes with massive neutrinos and evolving dark energy, drawn from a space-filling design: see docs/design.md.
+# The runs behind refit2, drawn from a space-filling design with neutrinos and dark energy: see docs/design.md.
 analysis: design
 particles_per_side: 128
 threads: 4

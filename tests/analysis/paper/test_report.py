@@ -119,7 +119,7 @@ def test_own_data_alone_get_a_page_without_the_paper(folder):
         out=out,
     )
     page = Page(out.read_text(encoding="utf-8"))
-    assert {"takahashi12", "refit1", "published halofit", LABEL} <= set(page.texts)
+    assert {"takahashi12", "refit1", "refit2", "published halofit", LABEL} <= set(page.texts)
     assert "0.0%" in page.texts  # These data are the published halofit.
     assert "script" not in page.tags
     assert "verdicts" not in page.ids

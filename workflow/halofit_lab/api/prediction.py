@@ -44,9 +44,9 @@ def halofit(
 
     k: wavenumbers in h/Mpc, in any order, reaching about 6 k_sigma.
     p_linear: linear power in (Mpc/h)^3 at redshift `z`, shaped (n_k,) or (n_z, n_k).
-    model: "refit1", "takahashi12", "smith03", or the path of a coefficients.json. It is required.
-        refit1 is calibrated to k = 9.6 h/Mpc, and extrapolates beyond that without a warning. A file warns of any
-        k beyond the data of its fit.
+    model: "refit2", "refit1", "takahashi12", "smith03", or the path of a coefficients.json. It is required.
+        Our refits are calibrated to about k = 10 h/Mpc, and give no warning beyond that: refit2 blends into
+        takahashi12, and refit1 extrapolates. A file warns of any k beyond the data of its fit.
     omega_m, omega_lambda: today's densities; flat by default.
     z: the redshift that `p_linear` is already at, or one per row. It sets Omega(z), and rescales nothing.
     w0, wa: the equation of state of dark energy is w0 + wa (1 - a).

@@ -30,7 +30,7 @@ class Calibration:
     curvature: Range = (0.0, 0.44)
     omega_m: Range = (0.2, 1.0)
     omega_curvature: Range = (0.0, 0.8)
-    # Only a calibration on LCDM states these.
+    # Only a calibration on realistic universes states these.
     omega_m_today: Range | None = None
     sigma_8_today: Range | None = None
     z: Range | None = None
@@ -51,7 +51,7 @@ class Calibration:
             given = " and ".join(f"{name} = {value:g}" for name, value in extra.items())
             raise InputError(
                 f"{self.name} has no terms for massive neutrinos or for dark energy other than a cosmological "
-                f"constant, so it cannot take {given}. Choose takahashi12, which has them."
+                f"constant, so it cannot take {given}. Choose refit2 or takahashi12, which have them."
             )
 
     def input_doubts(self, inputs: HalofitInputs) -> list[Doubt]:

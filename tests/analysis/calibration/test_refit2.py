@@ -1,0 +1,90 @@
+"""The shipped calibration for neutrinos and dark energy: where it comes from, and how it scores."""
+
+import hashlib
+import json
+import runpy
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from halofit_lab.analysis.scores import model_delta2
+from halofit_lab.io.coefficients import read_coefficients
+from halofit_lab.io.frames import read_frame
+from halofit_lab.models import catalogue
+from support.checkouts import REPOSITORY, Checkout
+from support.oracle import FOLDER
+
+pytestmark = pytest.mark.xdist_group("refit2")
+
+SHIPPED = catalogue.SHIPPED["refit2"]
+RECORD = json.loads(SHIPPED.read_text())
+MANUAL = (REPOSITORY / "docs" / "design.md").read_text(encoding="utf-8").replace("−", "-")
+BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "design.py"))
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    workdir = tmp_path_factory.mktemp("design")
+    output = Checkout(REPOSITORY).run("--preset", "design", "--from-archive", "--workdir", workdir, cwd=workdir)
+    assert "with 0 simulations" in output
+    return workdir / "results" / "design"
+
+
+def scores(among, emulator):
+    return BENCHMARK["scores"](BENCHMARK["errors_against"](emulator, BENCHMARK["powers"](among, ["refit2"])))
+
+
+def test_the_archive_regenerates_the_shipped_coefficients_and_their_uncertainties(results):
+    (fresh, made), (shipped, recorded) = map(read_coefficients, (results / "fit" / "coefficients.json", SHIPPED))
+    assert all(made[part] == recorded[part] for part in ("source", "calibrated", "form"))
+    assert list(fresh.correction.weights) == list(shipped.correction.weights)
+    for term, weights in shipped.correction.weights.items():
+        # The file has four decimals, and another processor may round the last one the other way.
+        assert fresh.correction.weights[term] == pytest.approx(weights, abs=1.5e-4)
+        assert made["uncertainty"]["weights"][term] == pytest.approx(
+            recorded["uncertainty"]["weights"][term], abs=1.5e-4
+        )
+    points = read_frame(results / "fit" / "points.csv")
+    assert points.cosmology.nunique() == 64
+    np.testing.assert_allclose(model_delta2(points, fresh), model_delta2(points, shipped), rtol=3e-4)
+
+
+def test_the_report_has_every_figure_and_the_shipped_accuracy(results):
+    page = (results / "report.html").read_text(encoding="utf-8")
+    assert page.count("data:image/png") == len(list(results.glob("figures/*.png"))) == 4
+    assert all(f"<b>{rms:.1%}</b>" in page for rms in RECORD["rms"].values())
+
+
+def test_the_shipped_coefficients_never_change():
+    """A new calibration needs a new name."""
+    formula = json.dumps([RECORD["coefficients"], RECORD["correction"]], sort_keys=True)
+    assert hashlib.sha256(formula.encode()).hexdigest()[:16] == "a05ea13c42c459d0"
+
+
+def test_the_manual_prints_the_shipped_formula():
+    for term, weights in RECORD["correction"]["weights"].items():
+        assert f"| `{term}` | {' | '.join(f'{weight:.4f}' for weight in weights)} |" in MANUAL
+    for name, axis in RECORD["correction"]["axes"].items():
+        row = next(line for line in MANUAL.splitlines() if line.startswith(f"| `{name}` axis |"))
+        assert [float(cell) for cell in row.split("|")[2:-1] if cell.strip()] == list(axis.values())
+
+
+def test_it_agrees_with_euclid_emulator_2():
+    ours = scores("w0wa_nu", "EE2").loc["refit2"]
+    assert ours["rms, z <= 2"] < 0.02
+    assert abs(ours["worst"]) < 0.12
+    assert ours["rms, z = 3"] < 0.03
+
+
+@pytest.mark.parametrize("among", ["w0wa_nu", "wide"])
+def test_it_is_nearer_to_dark_emulator_2_than_hmcode_is(among):
+    rms = scores(among, "DE2")["rms, z <= 2"]
+    assert rms["refit2"] < rms["HMcode-2020"]
+
+
+def test_on_lcdm_it_is_no_worse_than_refit1():
+    errors = runpy.run_path(str(REPOSITORY / "benchmarks" / "calibration.py"))["formula_errors"]
+    emulator = pd.read_csv(FOLDER / "ee2_a.csv", comment="#")
+    first, second = (np.mean(errors(model, emulator) ** 2) for model in ("refit1", "refit2"))
+    assert second <= first
