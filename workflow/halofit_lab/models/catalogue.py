@@ -24,7 +24,7 @@ PUBLISHED = {
 SHIPPED = {name: Path(__file__).with_name(f"{name}.json") for name in ("refit1", "refit2")}
 
 MODEL_CHOICES = (
-    "Choose refit1 (ours, for flat LCDM at z <= 2), refit2 (ours, for most uses: it has a wider range, and takes w0, "
+    "Choose refit1 (ours, for flat LCDM at z <= 2), refit2 (ours, which has a wider range, and takes w0, "
     "wa and neutrinos), takahashi12 (the 2012 revision, which is what CAMB and CLASS call halofit, and takes them "
     "too), smith03 (the 2003 paper, up to 30% lower on small scales), or the path of a coefficients.json"
 )
