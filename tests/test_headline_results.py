@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from halofit_lab.analysis.paper.catalogue import CLAIM_GROUPS, VERDICT_COLUMNS, tally
-from support.checkouts import REPOSITORY, Checkout
+from support.checkouts import REPOSITORY, rebuilt_from_archive
 
 pytestmark = pytest.mark.xdist_group("headline")
 ARCHIVE = REPOSITORY / "results" / "archive" / "paper"
@@ -17,12 +17,9 @@ TABLES = ("claims", "tables/headline", "tables/stable_clustering")
 
 @pytest.fixture(scope="module")
 def rebuilt(tmp_path_factory):
-    workdir = tmp_path_factory.mktemp("paper")
-    targets = {name.split("/")[-1]: f"results/paper/{name}.csv" for name in TABLES}
-    Checkout(REPOSITORY).run(
-        *targets.values(), "--preset", "paper", "--from-archive", "--workdir", workdir, cwd=workdir
-    )
-    return {name: pd.read_csv(workdir / path, comment="#") for name, path in targets.items()}
+    targets = {name.split("/")[-1]: f"{name}.csv" for name in TABLES}
+    results = rebuilt_from_archive("paper", tmp_path_factory.mktemp("paper"), *targets.values())
+    return {name: pd.read_csv(results / path, comment="#") for name, path in targets.items()}
 
 
 def test_all_24_runs_have_the_papers_size_and_conserve_energy_at_every_output():

@@ -102,5 +102,13 @@ class Checkout:
             os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))  # Or numba would compile it again.
 
 
+def rebuilt_from_archive(preset, workdir, *targets):
+    """The preset's results folder in `workdir`, made without simulating. `targets` are paths within that folder."""
+    results = Path("results", preset)
+    arguments = (*(results / target for target in targets), "--preset", preset, "--from-archive", "--workdir", workdir)
+    assert "with 0 simulations" in Checkout(REPOSITORY).run(*arguments, cwd=workdir)
+    return workdir / results
+
+
 def measurements(run):
     return f"results/smoke/measured/{run}/power.csv"

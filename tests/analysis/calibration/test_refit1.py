@@ -17,7 +17,7 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
 from halofit_lab.models import catalogue
-from support.checkouts import REPOSITORY, Checkout
+from support.checkouts import REPOSITORY, rebuilt_from_archive
 from support.oracle import FOLDER, load
 
 SHIPPED = catalogue.SHIPPED["refit1"]
@@ -28,10 +28,7 @@ PLANCK = load("camb_planck_z0")
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    workdir = tmp_path_factory.mktemp("calibration")
-    output = Checkout(REPOSITORY).run("--preset", "calibration", "--from-archive", "--workdir", workdir, cwd=workdir)
-    assert "with 0 simulations" in output
-    return workdir / "results" / "calibration"
+    return rebuilt_from_archive("calibration", tmp_path_factory.mktemp("calibration"))
 
 
 def test_the_archive_regenerates_the_shipped_coefficients(results):

@@ -13,7 +13,7 @@ from halofit_lab.analysis.scores import model_delta2
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
 from halofit_lab.models import catalogue
-from support.checkouts import REPOSITORY, Checkout
+from support.checkouts import REPOSITORY, rebuilt_from_archive
 from support.oracle import FOLDER
 
 pytestmark = pytest.mark.xdist_group("refit2")
@@ -27,10 +27,7 @@ EXAMS = [("w0wa_nu", "EE2"), ("w0wa_nu", "DE2"), ("wide", "DE2")]
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    workdir = tmp_path_factory.mktemp("design")
-    output = Checkout(REPOSITORY).run("--preset", "design", "--from-archive", "--workdir", workdir, cwd=workdir)
-    assert "with 0 simulations" in output
-    return workdir / "results" / "design"
+    return rebuilt_from_archive("design", tmp_path_factory.mktemp("design"))
 
 
 @functools.cache
