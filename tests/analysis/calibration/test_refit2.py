@@ -37,7 +37,7 @@ def scores(among, emulator):
 
 
 def missed(reason):
-    """A target that the shipped coefficients miss. The manual's figures, tested below, keep it from getting worse."""
+    """A target that the shipped coefficients miss."""
     return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
 
 
@@ -105,7 +105,7 @@ def test_the_manual_gives_the_measured_scores(among, emulator):
 def test_the_readme_gives_the_measured_scores():
     readme = (REPOSITORY / "README.md").read_text(encoding="utf-8")
     ee2, de2 = (scores("w0wa_nu", emulator)["rms, z <= 2"] for emulator in ("EE2", "DE2"))
-    assert f"within {ee2['refit2']:.1%} rms of EuclidEmulator2 and {de2['refit2']:.1%} of Dark Emulator 2" in readme
+    assert f"[{ee2['refit2']:.1%} rms from EuclidEmulator2 and {de2['refit2']:.1%} from Dark Emulator 2" in readme
     assert f"HMcode-2020 scores {ee2['HMcode-2020']:.1%} and {de2['HMcode-2020']:.1%}" in readme
     assert f"differ from each other by {ee2['DE2']:.1%}" in MANUAL
 
