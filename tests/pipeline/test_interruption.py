@@ -3,13 +3,15 @@
 import os
 import re
 import resource
+import shutil
 import signal
 import time
+from unittest import mock
 
 import psutil
 import pytest
 
-from halofit_lab.engines.snapshot_series import unfinished_folder
+from halofit_lab.engines.snapshot_series import release_unfinished, simulate_once
 from halofit_lab.errors import InputError
 from halofit_lab.io.lock import locked
 from halofit_lab.pipeline.resources import disk_needed, require_disk
@@ -99,16 +101,42 @@ def test_a_write_that_fails_half_way(smoke, tmp_path):
 def test_unfinished_work_is_kept_only_for_the_same_inputs(tmp_path):
     def interrupted(ics_bytes, recipe):
         """Whether the last attempt's checkpoint was still there."""
-        (tmp_path / "ics").write_bytes(ics_bytes)
-        with pytest.raises(KeyboardInterrupt), unfinished_folder(tmp_path / "out", tmp_path / "ics", recipe) as folder:
-            found = (folder / "checkpoint").exists()
+        found = []
+
+        def evolve(folder):
+            found.append((folder / "checkpoint").exists())
             (folder / "checkpoint").touch()
             raise KeyboardInterrupt
+
+        (tmp_path / "ics").write_bytes(ics_bytes)
+        with pytest.raises(KeyboardInterrupt):
+            simulate_once(tmp_path / "ics", recipe, tmp_path / "out", tmp_path / "simulation.json", evolve)
         assert len(list(tmp_path.rglob("checkpoint"))) == 1
-        return found
+        return found[0]
 
     attempts = [(b"a", 1), (b"a", 1), (b"a", 2), (b"b", 2), (b"b", 2)]
     assert [interrupted(*attempt) for attempt in attempts] == [False, True, False, False, True]
+
+
+@pytest.mark.parametrize("hard_links", [True, False])
+def test_a_finished_simulation_outlasts_the_deletion_of_its_outputs_until_it_is_read(tmp_path, monkeypatch, hard_links):
+    def evolve(folder):
+        evolved.append(folder)
+        (folder / "diagnostics.json").write_text("{}")
+
+    def job():
+        shutil.rmtree(out, ignore_errors=True)
+        simulate_once(tmp_path / "ics", 1, out, tmp_path / "simulation.json", evolve)
+        assert (out / "diagnostics.json").read_text() == (tmp_path / "simulation.json").read_text() == "{}"
+        return len(evolved)
+
+    evolved, out = [], tmp_path / "out"
+    (tmp_path / "ics").touch()
+    if not hard_links:
+        monkeypatch.setattr(os, "link", mock.Mock(side_effect=PermissionError))
+    assert [job(), job()] == [1, 1 if hard_links else 2]
+    release_unfinished(out)
+    assert list(tmp_path.rglob("diagnostics.json")) == [out / "diagnostics.json"]
 
 
 def test_the_disk_estimate_covers_what_smoke_writes(smoke):

@@ -2,24 +2,28 @@
 
 import hashlib
 import json
+import os
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
+from halofit_lab.io.atomic import copy_file
 from halofit_lab.io.lock import locked
+
+_LAST_FILE = "diagnostics.json"  # An engine writes it last, so it shows that the series is whole.
 
 
 def snapshot_path(folder: Path, index: int) -> Path:
     return folder / f"snapshot_{index:03d}.hdf5"
 
 
-@contextmanager
-def unfinished_folder(snapshots: Path, ics: Path, recipe: object) -> Iterator[Path]:
-    """Yield a folder to simulate in, which becomes `snapshots` if the block succeeds.
+def simulate_once(
+    ics: Path, recipe: object, snapshots: Path, simulation: Path, evolve: Callable[[Path], object]
+) -> None:
+    """Have `evolve` fill a folder, which then appears as `snapshots`, with its diagnostics as `simulation`.
 
-    Snakemake does not know of it, so it survives an interruption. It is named after `ics` and `recipe`:
+    Snakemake does not know of that folder, so it survives an interruption. It is named after `ics` and `recipe`:
     work done under any other is discarded.
     """
     with ics.open("rb") as stream:
@@ -30,10 +34,23 @@ def unfinished_folder(snapshots: Path, ics: Path, recipe: object) -> Iterator[Pa
         folder.mkdir(parents=True, exist_ok=True)
         for other in set(folder.parent.iterdir()) - {folder}:
             shutil.rmtree(other)
-        yield folder
+        if not (folder / _LAST_FILE).exists():
+            evolve(folder)
+        copy_file(folder / _LAST_FILE, simulation)
         shutil.rmtree(snapshots, ignore_errors=True)
-        folder.rename(snapshots)
-        folder.parent.rmdir()
+        # Snakemake deletes the outputs of a job that it fails to record, so the series keeps its first name too.
+        try:
+            shutil.copytree(folder, links := folder.with_name("links"), copy_function=os.link)
+        except shutil.Error:  # The file system has no hard links.
+            links = folder
+        links.rename(snapshots)
+
+
+def release_unfinished(snapshots: Path) -> None:
+    """A job that is given `snapshots` shows that their simulation was recorded, so their first names can go."""
+    for last in snapshots.parent.glob(f"unfinished/*/{_LAST_FILE}"):
+        last.unlink(missing_ok=True)
+        shutil.rmtree(last.parents[1], ignore_errors=True)
 
 
 def log_progress(a: float, done: float) -> None:

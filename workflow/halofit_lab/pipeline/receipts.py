@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from halofit_lab.engines.snapshot_series import release_unfinished
 from halofit_lab.errors import InputError
 from halofit_lab.io.atomic import write_text
 from halofit_lab.pipeline.digests import file_digest
@@ -18,6 +19,8 @@ def with_receipts(files: Sequence[Path]) -> Iterator[None]:
     """Around a job. Refuses a damaged file among those that it is given, and gives a receipt to each that it writes."""
     results = [file for file in files if file.parts[:1] == ("results",) and len(file.parts) > 2]
     results = [file for file in results if file.parts[1] != "archive"]  # That has checksums of its own.
+    for folder in filter(Path.is_dir, results):  # First, since a damaged file is damaged under both its names.
+        release_unfinished(folder)
     if damaged := [set_aside(file) for file in results if _is_damaged(file)]:
         raise InputError(f"{' '.join(damaged)} Run the workflow again to make it anew.")
     before = {file: _identity(file) for file in results}

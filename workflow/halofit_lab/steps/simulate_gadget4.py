@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from halofit_lab.engines.gadget4.runner import evolve_with_gadget4
-from halofit_lab.engines.snapshot_series import log_progress, unfinished_folder
-from halofit_lab.io.atomic import copy_file
+from halofit_lab.engines.snapshot_series import log_progress, simulate_once
 
 
 def main(
@@ -23,7 +22,8 @@ def main(
     threads: int,
 ) -> None:
     """Snakemake caps `threads` to the cores of one node. Under Slurm, the job's tasks may lie on several."""
-    with unfinished_folder(snapshots, ics, [outputs, softening, accuracy, fingerprint]) as folder:
+
+    def fill(folder: Path) -> None:
         evolve_with_gadget4(
             ics,
             outputs,
@@ -36,4 +36,5 @@ def main(
             memory_per_rank_mb=gadget4.get("memory_per_rank_mb"),
             progress=log_progress,
         )
-    copy_file(snapshots / "diagnostics.json", simulation)
+
+    simulate_once(ics, [outputs, softening, accuracy, fingerprint], snapshots, simulation, fill)
