@@ -3,8 +3,8 @@
 Times are of whole commands, start-up and output included. Ours and each --peer run in turn, so that a machine's drift
 falls on all alike. GADGET-4, which takes minutes, runs once. docs/clusters.md says what its binary must support.
 
-A peer is any command, in which {ics}, {out} and {cores} are filled in. It evolves {ics}, a file in GADGET's HDF5
-layout, with a Plummer-equivalent softening of 0.0535 particle spacings. In the folder {out} it leaves snapshot_000.hdf5
+A peer is any command, in which {ics}, {out}, {cores} and {softening} are filled in. It evolves {ics}, a file in GADGET's HDF5
+layout, with a Plummer-equivalent softening of 0.836 times {softening} particle spacings. In the folder {out} it leaves snapshot_000.hdf5
 to snapshot_002.hdf5, at a = 0.25, 0.5 and 1, each with PartType1/Coordinates and with BoxSize and Time in its Header.
 If the code has formats of its own, convert them with --before and --after, which are not timed.
 """
@@ -40,7 +40,7 @@ OUTPUTS = (0.25, 0.5, 1.0)
 SOFTENING = 0.064
 LIMITS = (0.01, 0.02)  # Up to the particle Nyquist wavenumber, and from there to four times that.
 OURS, OURS_ON_ONE_THREAD = "halofit-lab", "halofit-lab, 1 thread"
-SIMULATE = f"{shlex.quote(sys.executable)} -m halofit_lab simulate {{ics}} --outputs 0.25 0.5 1 --out {{out}}"
+SIMULATE = f"{shlex.quote(sys.executable)} -m halofit_lab simulate {{ics}} --outputs 0.25 0.5 1 --softening {{softening}} --out {{out}}"
 
 
 def parse_options():
@@ -48,11 +48,13 @@ def parse_options():
     add, named = parser.add_argument, {"nargs": 2, "action": "append", "default": [], "metavar": ("NAME", "COMMAND")}
     add("ics", type=Path, nargs="?", help="your own initial conditions; a power.csv beside them is the reference")
     add("--side", type=int, help="particles per side of the shipped case (default 64)")
+    add("--softening", type=float, default=SOFTENING, help=f"in particle spacings (default {SOFTENING})")
     add("--gadget4", type=Path, help="path of the binary, best with a mesh of four times the particle grid per side")
     add("--peer", **named, help="another code; may be repeated")
     add("--before", **named, help="run before the peer NAME")
     add("--after", **named, help="run after the peer NAME")
     add("--cores", type=int, default=2)
+    add("--one-thread", action=argparse.BooleanOptionalAction, default=True, help="also time ours on one")
     add("--repeats", type=int, default=3, help="of each timing, whose median is taken")
     options = parser.parse_args()
     if options.ics and options.side:
@@ -92,10 +94,16 @@ def snapshots(folder, ics):
     return paths
 
 
-def reference(case, ics, scratch, cores):
+def reference(case, ics, scratch, cores, softening):
     """Where it comes from, and the power at each output. Our own solver stands in where the case has none."""
     if not (case / "power.csv").is_file():
-        call(SIMULATE + " --threads {cores} --accuracy high", ics=ics, out=scratch / "high", cores=cores)
+        call(
+            SIMULATE + " --threads {cores} --accuracy high",
+            ics=ics,
+            out=scratch / "high",
+            cores=cores,
+            softening=softening,
+        )
         power = [shell_power(path)[0] for path in snapshots(scratch / "high", ics)]
         rows = [(a, value) for a, row in zip(OUTPUTS, power, strict=True) for value in row]
         case.mkdir(parents=True, exist_ok=True)
@@ -107,13 +115,21 @@ def reference(case, ics, scratch, cores):
 
 def time_codes(options, ics, scratch):
     """For each code, its timings and the folder of its last run."""
-    commands = {OURS: SIMULATE + " --threads {cores}", OURS_ON_ONE_THREAD: SIMULATE + " --threads 1"}
+    commands = {OURS: SIMULATE + " --threads {cores}"}
+    commands |= {OURS_ON_ONE_THREAD: SIMULATE + " --threads 1"} if options.one_thread else {}
     commands |= dict(options.peer)
     before, after, timings = dict(options.before), dict(options.after), defaultdict(list)
     folders = {name: scratch / f"code{number}" for number, name in enumerate([*commands, "GADGET-4"])}
-    call(commands[OURS], ics=ics, out=scratch / "warm", cores=options.cores)  # Compiles, if that is still to do.
+    write_snapshot(scratch / "tiny.hdf5", initial_conditions(16))  # To compile, if that is still to do.
+    call(
+        commands[OURS],
+        ics=scratch / "tiny.hdf5",
+        out=scratch / "warm",
+        cores=options.cores,
+        softening=options.softening,
+    )
     for name, command in [*commands.items()] * options.repeats:
-        places = {"ics": ics, "out": folders[name], "cores": options.cores}
+        places = {"ics": ics, "out": folders[name], "cores": options.cores, "softening": options.softening}
         shutil.rmtree(folders[name], ignore_errors=True)
         folders[name].mkdir()
         call(before.get(name, "true"), **places)
@@ -122,7 +138,12 @@ def time_codes(options, ics, scratch):
         snapshots(folders[name], ics)
         print(f"{name}: {timings[name][-1][0]:.2f} s", file=sys.stderr)
     if options.gadget4:
-        settings = {"binary": options.gadget4, "ranks": options.cores, "softening": SOFTENING, "accuracy": "fast"}
+        settings = {
+            "binary": options.gadget4,
+            "ranks": options.cores,
+            "softening": options.softening,
+            "accuracy": "fast",
+        }
         timings["GADGET-4"].append(timed(evolve_with_gadget4, ics, OUTPUTS, folders["GADGET-4"], **settings))
     return timings, folders
 
@@ -140,10 +161,11 @@ def main(options, scratch):
         case = ics.parent if (ics.parent / "power.csv").is_file() else scratch
     else:
         ics, side = scratch / "ics.hdf5", options.side or 64
-        case = HERE / "cases" / f"eds_n-1_{side}"
+        suffix = "" if options.softening == SOFTENING else f"_softening{options.softening:g}"
+        case = HERE / "cases" / f"eds_n-1_{side}{suffix}"
         write_snapshot(ics, initial_conditions(side))
     timings, folders = time_codes(options, ics, scratch)
-    origin, power = reference(case, ics, scratch, options.cores)
+    origin, power = reference(case, ics, scratch, options.cores, options.softening)
     print(f"{open_state(ics).count} particles on {options.cores} cores. The reference is {origin}.")
     print("Errors are the worst up to the particle Nyquist wavenumber, and beyond it.")
     ours = np.median(timings[OURS], axis=0)[0]

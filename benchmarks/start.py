@@ -2,7 +2,7 @@
 
 Every run has Planck's spectrum, a box of 50 Mpc/h, the same modes, and the solver's defaults. The reference is the
 largest run, with the best start. Each run is kept in FOLDER, so a stopped benchmark carries on. Times are of the start
-and the solver, on one thread.
+and the solver, summed over two threads.
 """
 
 import argparse
@@ -30,7 +30,7 @@ from halofit_lab.plotting.style import COLOURS, MARKERS, TWO_COLUMNS
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import oracle
 
-BOX, SEED, SOFTENING = 50.0, 1, 0.064
+BOX, SEED, SOFTENING, THREADS = 50.0, 1, 0.064, 2
 REDSHIFTS = (3, 0)
 SIDES = (48, 64, 96, 128)
 BEST = "3LPT and PLT"
@@ -49,8 +49,8 @@ def evolved(run, folder):
     """The raw power at each output, with the CPU time that it took to get there."""
     name = f"{run.side}_order{run.order}_plt{run.plt_target_z}_a{starting_epoch(run):.4f}_to{run.outputs[-1]:g}.csv"
     if not (path := folder / name).exists():
-        team, tables, began = Team(1), [], time.process_time()
-        start = initial_conditions(run)
+        team, tables, began = Team(THREADS), [], time.process_time()
+        start = initial_conditions(run, threads=THREADS)
         solver = Simulation(
             records_from(start, team), Clock(start.a), run.cosmology, SOFTENING, LEVELS["default"], team
         )
@@ -58,7 +58,7 @@ def evolved(run, folder):
             for _ in substeps_to(solver, a):
                 pass
             seconds = time.process_time() - began
-            power = power_spectrum(solver.snapshot(start).positions, BOX, mesh=256, threads=1)
+            power = power_spectrum(solver.snapshot(start).positions, BOX, mesh=256, threads=THREADS)
             tables.append(power[["k", "p_raw"]].assign(z=round(1 / a - 1), seconds=seconds))
             began = time.process_time() - seconds
         pd.concat(tables).to_csv(path, index=False)

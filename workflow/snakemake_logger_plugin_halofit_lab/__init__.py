@@ -4,7 +4,6 @@ import logging
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
@@ -21,7 +20,16 @@ _CHATTER = re.compile(
     r"|WorkflowError:\nAt least one job|Shutting down|Removing output files of failed"
 )
 _FLAG = re.compile(r" \([a-z ]+\)$")  # As in "ics.hdf5 (temp)".
-_say_once = cache(say)  # Snakemake reports some errors where they arise, and again as it stops.
+_TOLD: set[str] = set()
+
+
+def _say_once(report: str) -> None:
+    """Snakemake reports some errors again as it stops, and a full disk for each file that it then tries to write."""
+    line = shortened(report)
+    cause = report if line == report else line.rpartition(": ")[2]
+    if cause not in _TOLD:
+        _TOLD.add(cause)
+        say(line)
 
 
 @dataclass
@@ -59,7 +67,7 @@ class LogHandler(LogHandlerBase):
             case None | LogEvent.ERROR if self.writes_to_stream and not _CHATTER.match(record.getMessage()):
                 with suppress(OSError):  # A closed terminal must not stop the events.
                     if told.get("event"):
-                        _say_once(shortened(record.getMessage()))
+                        _say_once(record.getMessage())
                     else:
                         say(record.getMessage())
 

@@ -112,6 +112,25 @@ def test_the_inner_force_is_that_of_a_point_less_a_cloud_of_a_third_of_the_cutof
     np.testing.assert_allclose(short[active, :3][unsoftened], expected[unsoftened], rtol=0.003, atol=1e-4)
 
 
+@pytest.mark.parametrize("tree_is_lost", [False, True])
+def test_the_inner_force_is_the_same_from_the_tree_of_the_whole_force(tree_is_lost):
+    exact_sums = dataclasses.replace(LEVELS["default"], force_tolerance=0.0)
+    gravity = gravity_at(clumps(32**3, seed=4), accuracy=exact_sums)
+    gravity.accelerate_all()
+    records, _, short, _, deepest = gravity.particles
+    levels = np.random.default_rng(6).integers(4, size=len(records))
+    records[:, STEPPING] = gravity.levels[: len(records)] = levels
+    deepest[:], deep = 3, levels >= 2
+    if tree_is_lost:
+        gravity.lend_spare()[:] = np.nan
+    whole = short.copy()
+    assert gravity.accelerate_again_inner(2) == deep.sum()
+    np.testing.assert_array_equal(short[~deep], whole[~deep])
+    reused = short[deep]
+    gravity.accelerate_active(0.0, 2, 0.0, inner=True)
+    np.testing.assert_allclose(reused[:, :3], short[deep, :3], atol=1e-4 * np.abs(reused[:, :3]).max())
+
+
 @pytest.mark.parametrize("size", [32, 64, 96])
 def test_convolution_matches_scipy(size):
     rng = np.random.default_rng(size)

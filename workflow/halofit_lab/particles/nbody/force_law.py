@@ -53,8 +53,10 @@ def cloud_force(r2: Vector, mass: float) -> Vector:
 
 
 @inlined
-def cloud_potential(r2: Vector) -> Vector:
-    return CLOUD_CENTRAL_POTENTIAL - r2 * (_D1 + r2 * (_D2 + r2 * (_D3 + r2 * _D4)))
+def cloud_potential(r2: Vector, mass: float) -> Vector:
+    return mass * CLOUD_CENTRAL_POTENTIAL - r2 * (
+        mass * _D1 + r2 * (mass * _D2 + r2 * (mass * _D3 + r2 * (mass * _D4)))
+    )
 
 
 @inlined

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from halofit_lab.arrays import Float32Array
 from halofit_lab.particles.nbody.accuracy import Accuracy
 from halofit_lab.particles.nbody.cells import new_bins, sort_into_cells
 from halofit_lab.particles.nbody.convolution import SIZES, mesh_shape
@@ -22,14 +23,15 @@ from halofit_lab.particles.nbody.force_law import (
 )
 from halofit_lab.particles.nbody.mesh import LEAST_MESH_CELLS_PER_CELL, MeshForce
 from halofit_lab.particles.nbody.motion import Particles
-from halofit_lab.particles.nbody.neighbourhood import Neighbourhood, points_shape
+from halofit_lab.particles.nbody.neighbourhood import Neighbourhood, gather_all, new_points, points_shape
+from halofit_lab.particles.nbody.pairs import Law
 from halofit_lab.particles.nbody.records import (
     BLOCK,
     STEPS_PER_BOX,
     Records,
     in_fixed_steps,
 )
-from halofit_lab.particles.nbody.tree import TreeBuilder, nodes_shape
+from halofit_lab.particles.nbody.tree import Tree, TreeBuilder, nodes_shape
 from halofit_lab.particles.nbody.walk import Criteria, Walker, Work
 from halofit_lab.particles.softening import SPLINE_RADIUS_PER_SOFTENING
 from halofit_lab.particles.vectors.buffers import overlay
@@ -70,7 +72,7 @@ class Gravity:
 
         # Sorting, the mesh, the tree and a snapshot come one after another, so they share their memory.
         rows = points_shape(count, per_side)
-        (self._sorted,), (mesh,), (short, self._rows, nodes), (_, self.spare) = overlay(
+        (self._sorted,), (mesh,), (short, self._rows, nodes), (_, self._spare) = overlay(
             [records.shape],
             [mesh_shape(self.mesh_size)],
             [(count, 4), rows, nodes_shape(rows[1], per_side**3)],
@@ -100,6 +102,8 @@ class Gravity:
         self._mesh.set_cutoff(self.cutoff)
         self._mass = mass = 1 / (4 * math.pi * len(self.particles.records))
         reach = 1 if early else reach_for(accuracy.negligible_share)
+        self._points = new_points(self._homes, self.cutoff, self._rows)
+        self._tree: Tree | None = None  # Of the last force.
         self.whole = self._range(self.cutoff, reach, marks_per_cutoff=2)
         self.inner = self._range(max(_INNER_SHARE * self.cutoff, self.spline_radius), reach, marks_per_cutoff=1)
         h = self.spline_radius / self.cutoff
@@ -109,18 +113,22 @@ class Gravity:
         self._potential_offset = own_potential + spread * self.cutoff**2 / 6
 
     def _range(self, cutoff: float, reach: float, marks_per_cutoff: int) -> _Range:
-        h = self.spline_radius / cutoff
+        h, scale = self.spline_radius / self.cutoff, self.cutoff / cutoff
         criteria = Criteria(
-            spline_radius=np.float32(h),
-            reach=np.float32(max(reach, h)),
-            tolerance=np.float32(self._accuracy.force_tolerance),
+            law=Law(np.float32(h), np.float32(max(reach / scale, h)), np.float32(scale)),
+            tolerance=np.float32(self._accuracy.force_tolerance * self.cutoff**2 / self._mass),
             angle2=np.float32(self._accuracy.opening_angle**2),
             soft_core2=np.float32((_SOFT_CORE * h) ** 2),
             force_unit=np.float32(self._mass / cutoff**2),
             tide_unit=np.float32(self._mass / cutoff**3),
-            own_tide=np.float32(central_force(h)),
+            own_tide=np.float32(central_force(h * scale)),
         )
-        return _Range(Neighbourhood(self._homes, cutoff, marks_per_cutoff, self._rows, self._team), criteria)
+        return _Range(Neighbourhood(self._homes, self._points, cutoff, marks_per_cutoff, self._team), criteria)
+
+    def lend_spare(self) -> Float32Array:
+        """Two arrays of (N, 3), which are free until the next force."""
+        self._tree = None
+        return self._spare
 
     def accelerate_all(self, lapse: float = 0.0, step: int = 0, *, with_potential: bool = False) -> float | None:
         """Drift the particles by `lapse`, sort them and set both accelerations. Returns their mean potential, if asked.
@@ -132,8 +140,8 @@ class Gravity:
         sort_into_cells(records, in_fixed_steps(lapse), self._homes, self._sorted.view(np.uint32), self._team)
         shift = ((0.5 + step * _SHIFT_STEPS) % 1 * STEPS_PER_BOX / self.mesh_size).astype(np.int64)
         long_potential = self._mesh.compute(records, self._homes, shift, self.particles.long, first=step == 0)
-        self.whole.neighbourhood.gather_all(records)
-        short_potential = -self._mass / self.cutoff * self._short_range(self.whole, with_potential).potential / count
+        self._tree = self._tree_of_all()
+        short_potential = -self._mass / self.cutoff * self._walk(self.whole, 0, with_potential).potential / count
         return long_potential + short_potential + self._potential_offset if with_potential else None
 
     def accelerate_active(self, lapse: float, level: int, speed: float, *, inner: bool = False) -> int:
@@ -144,13 +152,22 @@ class Gravity:
         records, _, short, _, deepest = self.particles
         force, scratch = self.inner if inner else self.whole, short.view(np.uint32)
         force.neighbourhood.gather_near(records, self.levels, deepest, level, in_fixed_steps(lapse), speed, scratch)
-        return self._short_range(force, with_potential=False).targets
+        self._tree = self._builder.build(self._points)
+        return self._walk(force).targets
 
-    def _short_range(self, force: _Range, with_potential: bool) -> Work:
-        points, particles = force.neighbourhood.points, self.particles
-        tree = self._builder.build(points)
+    def accelerate_again_inner(self, level: int) -> int:
+        """Replace the last whole force by its inner part, at `level` and deeper. Returns for how many."""
+        return self._walk(self.inner, level).targets
+
+    def _tree_of_all(self) -> Tree:
+        gather_all(self.particles.records, self._homes, self._points, self._team)
+        return self._builder.build(self._points)
+
+    def _walk(self, force: _Range, level: int = 0, with_potential: bool = False) -> Work:
+        tree = self._tree or self._tree_of_all()  # A snapshot or a restart loses it, between long steps.
+        records, _, short, _, _ = self.particles
         work = self._walker.walk(
-            points, tree, particles.records, force.criteria, particles.short, with_potential=with_potential
+            self._points, tree, records, self.levels, level, force.criteria, short, with_potential=with_potential
         )
         self.pairs += work.pairs
         return work

@@ -37,6 +37,7 @@ from halofit_lab.particles.vectors.simd import (
 from halofit_lab.particles.vectors.team import Team, next_task
 
 TIDE = 3  # The column of `Particles.short`.
+_OLD_LEVEL_SHIFT = 4
 _CELLS_PER_TASK = 64  # Sums are made per task and then added, so they do not depend on the threads.
 
 
@@ -59,6 +60,9 @@ class Kick(NamedTuple):
     tidal_length: np.float32  # The time-step criterion is the short-range acceleration, plus this times the tide.
     inner: bool  # Whether `short` holds only the inner force.
     keeps_levels: bool
+    # A particle that ends a step this deep is owed a top-up. Until then, its entry in `Levels` holds the old level too.
+    owed_from: int
+    tops_up: bool  # Whether `closing` is by that old level, which is 0 if nothing is owed.
 
 
 class Tally(NamedTuple):
@@ -81,7 +85,7 @@ def kick_particles(particles: Particles, levels: Levels, kick: Kick, team: Team)
 
 
 @inlined
-def _close_step(particles: Particles, kick: Kick, i: np.uint64) -> tuple[np.float32, np.float32]:
+def _close_step(particles: Particles, levels: Levels, kick: Kick, i: np.uint64) -> tuple[np.float32, np.float32]:
     """Also gives the mesh's whole kick, and the next level. Returns the short-range acceleration and the criterion."""
     records, spatial = particles.records, quad(1, 1, 1, 0)
     short, long = load_quad(particles.short, (i, 0)) * spatial, load_quad(particles.long, (i, 0)) * spatial
@@ -89,7 +93,8 @@ def _close_step(particles: Particles, kick: Kick, i: np.uint64) -> tuple[np.floa
     prefetch(records, (i + np.uint64(2 * BLOCK), 0))
     prefetch(particles.long, (i + np.uint64(2 * BLOCK), 0))
     old_level, old_whole = level_of(records, i), as_float(records[i, STEPPING])
-    momentum = load_quad(records, (i, MOMENTUM)) + short * kick.closing[np.uint64(old_level)]
+    closed = levels[i] >> _OLD_LEVEL_SHIFT if kick.tops_up else old_level
+    momentum = load_quad(records, (i, MOMENTUM)) + short * kick.closing[np.uint64(closed)]
     if kick.active_level:
         store(records, (i, POSITION), position_after(records, i, kick.lapse))
     else:
@@ -104,6 +109,7 @@ def _close_step(particles: Particles, kick: Kick, i: np.uint64) -> tuple[np.floa
     level = min(max((exponent + 2) >> 1, kick.active_level), len(kick.opening) - 1)
     level = old_level if kick.keeps_levels else level
     records[i, STEPPING] = np.int64(as_word(whole)) & ~LEVEL_BITS | level
+    levels[i] = level + (old_level << _OLD_LEVEL_SHIFT) * (old_level >= kick.owed_from)
     return acceleration, criterion
 
 
@@ -131,18 +137,18 @@ def _kick_cell(particles: Particles, levels: Levels, kick: Kick, cell: int, tall
     """Two short loops overlap their particles' work better than one long one."""
     first, end = np.uint64(particles.home_start[cell]), np.uint64(particles.home_start[cell + 1])
     squared = accelerations = np.float64(0)
-    largest, speeds, deepest = np.float32(0), quad(0, 0, 0, 0), 0
+    largest, speeds = np.float32(0), quad(0, 0, 0, 0)
+    deepest = max(min(kick.active_level, len(kick.opening)) - 1, 0)  # For the particles that are not kicked.
     for block in range(first, end, np.uint64(BLOCK)):
         closing = opening = active_bits(levels, block, end, kick.active_level)
         while closing:
-            acceleration, criterion = _close_step(particles, kick, block + lowest_bit(closing))
+            acceleration, criterion = _close_step(particles, levels, kick, block + lowest_bit(closing))
             accelerations, largest = accelerations + acceleration, max(largest, criterion)
             closing &= closing - np.uint64(1)
         squares = quad(0, 0, 0, 0)
         while opening:
             particle = block + lowest_bit(opening)
-            levels[particle] = level = level_of(particles.records, particle)
-            deepest = max(deepest, level)
+            deepest = max(deepest, np.int64(levels[particle]))
             momentum = _open_step(particles, kick, particle)
             squares, speeds = squares + momentum * momentum, maximum(speeds, maximum(momentum, momentum * -1))
             opening &= opening - np.uint64(1)

@@ -37,7 +37,9 @@ _ROUGHNESS = 2**14  # In fixed point: what `rough_cell` may lose, for two partic
 
 class Points(NamedTuple):
     bins: Bins  # MOST_LANES spare slots follow each cell's points, so that whole vectors can be stored.
-    width: np.float32  # Of a cell, in cut-off radii, the unit of every length here. It is at least 1.
+    width: (
+        np.float32
+    )  # Of a cell, in cut-off radii of the whole tree force, the unit of every length here. It is at least 1.
     rows: Float32Array  # (4, slots): x, y, z from the cell's corner, and PARTICLE.
     particle: IntArray  # That last row, as integers.
 
@@ -59,22 +61,26 @@ def points_shape(count: int, per_side: int) -> tuple[int, int]:
     return 4, ((count + per_side**3 * MOST_LANES) // 1024 + 1) * 1024 + 384
 
 
+def new_points(homes: Bins, cutoff: float, rows: Float32Array) -> Points:
+    """`cutoff` is in box units, and `rows` is storage of `points_shape`."""
+    width = np.float32(1 / (homes.per_side * cutoff))
+    return Points(new_bins(homes.per_side, len(homes.cursors)), width, rows, rows[PARTICLE].view(np.int32))
+
+
+def gather_all(records: Records, homes: Bins, points: Points, team: Team) -> None:
+    """Make every particle an active point. None may have moved since they were sorted."""
+    points.bins.population[:] = np.diff(homes.start)
+    points.bins.start[:] = homes.start + MOST_LANES * np.arange(len(homes.start))
+    team.run(_place_all, records, homes, points)
+
+
 class Neighbourhood:
-    def __init__(self, homes: Bins, cutoff: float, marks_per_cutoff: int, rows: Float32Array, team: Team) -> None:
-        """`cutoff` is in box units, and `rows` is storage of `points_shape`."""
-        side, self._homes, self._team = homes.per_side, homes, team
-        width = np.float32(1 / (side * cutoff))
-        self.points = Points(new_bins(side, team.size), width, rows, rows[PARTICLE].view(np.int32))
+    def __init__(self, homes: Bins, points: Points, cutoff: float, marks_per_cutoff: int, team: Team) -> None:
+        """`cutoff`, in box units, is how far the neighbours lie."""
+        side, self._homes, self.points, self._team = homes.per_side, homes, points, team
         size = min(int(marks_per_cutoff / cutoff), _MOST_MARKS_PER_SIDE)
         grid, centres = np.zeros((2, size, size, size), np.uint8)
         self._marks = _Marks(grid, grid.ravel(), centres.ravel(), np.zeros(side**3, np.uint8), marks_per_cutoff, 0, 0)
-
-    def gather_all(self, records: Records) -> None:
-        """Make every particle an active point. They must just have been sorted."""
-        bins, homes = self.points.bins, self._homes
-        bins.population[:] = homes.population
-        bins.start[:] = homes.start + MOST_LANES * np.arange(len(homes.start))
-        self._team.run(_place_all, records, homes, self.points)
 
     def gather_near(
         self,

@@ -40,13 +40,21 @@ from halofit_lab.particles.vectors.simd import (
     where,
 )
 
-_Sums = tuple[Vector, Vector, Vector, Vector]
+_Sums = tuple[Vector, Vector, Vector, Vector, Vector]
 _Targets = tuple[Vector, Vector, Vector]
 Triple = tuple[np.float32, np.float32, np.float32]
 
 CAPACITY = 3376  # Of a list of sources, which is flat: a row of each of x, y, z and MASS. Rows start apart in the page.
 _CLUSTER_FOURS = 3  # So many fours of targets share a choice among the sources.
 _NEWTON = 1.5 if ROUGH_ROOTS else 1.0
+
+
+class Law(NamedTuple):
+    """One short-range force. Its lengths are in the unit of the points."""
+
+    spline_radius: np.float32
+    reach: np.float32  # Sources farther than this from every target are left out.
+    scale: np.float32  # The inverse of its cut-off. The sums are in units of that cut-off.
 
 
 class Group(NamedTuple):
@@ -93,46 +101,46 @@ def _distance_and_inverse(r2: Vector) -> tuple[Vector, Vector]:
 
 
 @inlined
-def _force_of(sources: Float32Array, targets: _Targets, h: np.float32, softened: bool, sums: _Sums) -> _Sums:
-    """Add to the lanes' sums of acceleration and tide, which are in units of _NEWTON."""
-    (x, y, z, tide), at = sums, np.uint64(0)
+def _add_sources(
+    sources: Float32Array, targets: _Targets, h: np.float32, softened: bool, with_potential: bool, sums: _Sums
+) -> _Sums:
+    """Add to the lanes' sums of acceleration, tide and potential, which are in units of _NEWTON."""
+    (x, y, z, tide, potential), at, inverse_h = sums, np.uint64(0), np.float32(1) / h
     while _holds(sources, at):
         dx, dy, dz, r2 = _separation(sources, at, targets)
         if softened:
             r, inverse = _distance_and_inverse(r2)
             force = spline_force(r, r2, inverse * inverse * inverse, h) * (1 / _NEWTON)
+            well = spline_potential(r * inverse_h, inverse, inverse_h) * (1 / _NEWTON)
         else:
             inverse = rough_inverse_sqrt(r2)
             square = inverse * inverse
             # Newton's step for the cube is 3/2 (5/3 - r^2 square).
             force = square * inverse * (5 / 3 - r2 * square) if ROUGH_ROOTS else square * inverse
-        force = (force - cloud_force(r2, 1 / _NEWTON)) * load_repeated(sources, at + np.uint64(MASS * CAPACITY))
+            well = force * r2
+        mass = load_repeated(sources, at + np.uint64(MASS * CAPACITY))
+        if with_potential:
+            potential += (well - cloud_potential(r2, 1 / _NEWTON)) * mass
+        force = (force - cloud_force(r2, 1 / _NEWTON)) * mass
         x, y, z, tide, at = x + force * dx, y + force * dy, z + force * dz, tide + force, at + np.uint64(4)
-    return x, y, z, tide
+    return x, y, z, tide, potential
 
 
 @inlined
-def _potential_of(sources: Float32Array, targets: _Targets, h: np.float32, softened: bool) -> Vector:
-    lanes, at, inverse_h = spread(0), np.uint64(0), np.float32(1) / h
-    while _holds(sources, at):
-        r2 = _separation(sources, at, targets)[3]
-        r, potential = _distance_and_inverse(r2)
-        if softened:
-            potential = spline_potential(r * inverse_h, potential, inverse_h)
-        lanes += (potential - cloud_potential(r2)) * load_repeated(sources, at + np.uint64(MASS * CAPACITY))
-        at += np.uint64(4)
-    return lanes
+def _add_lists(group: Group, member: int, h: np.float32, scale: np.float32, with_potential: bool) -> Vector:
+    """Add both lists to the sums of one vector of targets, and return the lanes of their potential."""
+    quads, zero = load(group.targets, (member, 0)) * scale, spread(0)
+    targets = quad_xs(quads), quad_ys(quads), quad_zs(quads)
+    near = _add_sources(group.near, targets, h, True, with_potential, (zero, zero, zero, zero, zero))
+    x, y, z, tide, potential = _add_sources(group.far, targets, h, False, with_potential, near)
+    store(group.sums, (member, 0), load(group.sums, (member, 0)) + quad_totals(x, y, z, tide) * _NEWTON)
+    return potential * _NEWTON
 
 
 @inlined
-def _targets_from(group: Group, member: int) -> _Targets:
-    quads = load(group.targets, (member, 0))
-    return quad_xs(quads), quad_ys(quads), quad_zs(quads)
-
-
-@inlined
-def _choose_sources(group: Group, first: int, end: int, listed: int, h: np.float32, reach: np.float32) -> None:
-    """List the sources that are within `h` of the box around these targets, and the others that are within reach."""
+def _choose_sources(group: Group, first: int, end: int, listed: int, law: Law) -> None:
+    """List the sources that are within the softening of the box around these targets, and the others in reach."""
+    h, reach, scale = law
     low = high = load_quad(group.targets, (first, 0))
     for member in range(first, end):
         target = load_quad(group.targets, (member, 0))
@@ -152,8 +160,9 @@ def _choose_sources(group: Group, first: int, end: int, listed: int, h: np.float
         is_near = gap2 < h * h
         is_far = but_not(gap2 < reach * reach, is_near)
         for row in range(4):
-            store_packed(group.near, row * CAPACITY + near, rows[row], is_near)
-            store_packed(group.far, row * CAPACITY + far, rows[row], is_far)
+            values = rows[row] if row == MASS else rows[row] * scale
+            store_packed(group.near, row * CAPACITY + near, values, is_near)
+            store_packed(group.far, row * CAPACITY + far, values, is_far)
         near, far = near + count_true(is_near), far + count_true(is_far)
     _end_list(group.near, near)
     _end_list(group.far, far)
@@ -166,25 +175,22 @@ def _end_list(sources: Float32Array, listed: int) -> None:
 
 
 @kernel
-def sum_pairs(group: Group, size: int, listed: int, h: np.float32, reach: np.float32, with_potential: bool) -> float:
-    """Add the first `listed` sources to the sums of the first `size` targets, with the spline radius `h`.
+def sum_pairs(group: Group, size: int, listed: int, law: Law, with_potential: bool) -> float:
+    """Add the first `listed` sources to the sums of the first `size` targets.
 
     Returns their potential summed over the targets, or 0.
     """
     _end_list(group.sources, listed)
-    fours, potential, zero = (size + 3) // 4, 0.0, spread(0)
+    fours, potential, h = (size + 3) // 4, 0.0, law.spline_radius * law.scale
     clusters = (fours + _CLUSTER_FOURS - 1) // _CLUSTER_FOURS
     for cluster in range(clusters):
         share = share_of(fours, cluster, clusters)
         first, end = 4 * int(np.int64(share[0])), min(4 * int(np.int64(share[1])), size)
-        _choose_sources(group, first, end, listed, h, reach)
+        _choose_sources(group, first, end, listed, law)
         for member in range(first, end, LANES // 4):
-            targets = _targets_from(group, member)
-            near = _force_of(group.near, targets, h, True, (zero, zero, zero, zero))
-            x, y, z, tide = _force_of(group.far, targets, h, False, near)
-            store(group.sums, (member, 0), load(group.sums, (member, 0)) + quad_totals(x, y, z, tide) * _NEWTON)
-        for member in range(first, end if with_potential else first, LANES // 4):
-            targets = _targets_from(group, member)
-            lanes = _potential_of(group.near, targets, h, True) + _potential_of(group.far, targets, h, False)
-            potential += total(where(first_lanes(4 * (end - member)), lanes, 0))
+            if with_potential:  # With a constant, the compiler makes a loop for each case.
+                lanes = _add_lists(group, member, h, law.scale, True)
+                potential += total(where(first_lanes(4 * (end - member)), lanes, 0))
+            else:
+                _add_lists(group, member, h, law.scale, False)
     return potential

@@ -58,6 +58,7 @@ class Clock:
     steps: int = 0
     substeps: int = 0
     short_range_forces: int = 0
+    owed_kicks: list[float] = field(default_factory=list)  # By level: of the inner force, to end the last long step.
     energies: list[tuple[float, float, float]] = field(default_factory=list)  # (a, K, W).
 
 
@@ -85,6 +86,7 @@ class Simulation:
     ) -> None:
         """Start from `records_from(snapshot)` and `Clock(snapshot.a)`, or carry on from `particles` and `clock`."""
         self.clock, self._cosmology, self._accuracy, self._team = clock, cosmology, accuracy, team
+        self._first_inner_level = accuracy.last_whole_level + 1
         records = state.records if isinstance(state, Particles) else state
         self.gravity = Gravity(records, softening, accuracy, team, early=clock.early)
         self.particles = self.gravity.particles
@@ -114,20 +116,23 @@ class Simulation:
         clock.substeps += 1
         clock.tick = tick % timeline.ticks
         closing = timeline.closing_kicks(tick)
-        if active_level > self._accuracy.last_whole_level:
+        if active_level >= self._first_inner_level:
             clock.short_range_forces += gravity.accelerate_active(lapse, active_level, clock.largest_speed, inner=True)
             self._note(self._kick(active_level, closing, timeline.opening_kicks(tick), lapse, inner=True))
             return
-        self._top_up_inner(self._beyond_whole(closing), _NO_KICKS, lapse)
         if active_level:
             clock.short_range_forces += gravity.accelerate_active(lapse, active_level, clock.largest_speed)
-            self._open_steps(active_level, closing, lapse)
+            self._open_steps(active_level, self._of_whole(closing), self._beyond_whole(closing), lapse)
             return
-        clock.a, clock.steps = clock.a_end, clock.steps + 1
-        clock.short_range_forces += len(self.particles.records)
         # The energies vary slowly, so they need not be known after each of many short steps.
-        overdue = math.log(clock.a / clock.energies[-1][0]) + timeline.span > self._accuracy.longest_step / 2
-        potential = gravity.accelerate_all(lapse, clock.steps, with_potential=overdue or clock.a == a_stop)
+        overdue = math.log(clock.a_end / clock.energies[-1][0]) + timeline.span > self._accuracy.longest_step / 2
+        measured, owed = overdue or clock.a_end == a_stop, self._beyond_whole(closing)
+        if measured and clock.deepest >= (level := self._first_inner_level):  # The momenta must then be complete.
+            clock.short_range_forces += gravity.accelerate_active(lapse, level, clock.largest_speed, inner=True)
+            self._kick(level, owed, _NO_KICKS, lapse, inner=True, keeps_levels=True)
+        clock.a, clock.steps, clock.owed_kicks = clock.a_end, clock.steps + 1, [] if measured else owed.tolist()
+        clock.short_range_forces += len(self.particles.records)
+        potential = gravity.accelerate_all(lapse, clock.steps, with_potential=measured)
         self._close_long_step(self._of_whole(closing), potential)
 
     def snapshot(self, like: Snapshot) -> Snapshot:
@@ -135,7 +140,7 @@ class Simulation:
 
         It borrows the solver's spare memory, so it holds only until the next step.
         """
-        records, a, (positions, velocities) = self.particles.records, self.clock.a, self.gravity.spare
+        records, a, (positions, velocities) = self.particles.records, self.clock.a, self.gravity.lend_spare()
 
         def convert(part: slice) -> None:
             origins = records[part, ORIGIN].astype(np.intp)
@@ -171,7 +176,7 @@ class Simulation:
         clock.depth = min(math.ceil(needed) + _SPARE_LEVELS, _MOST_LEVELS)
         self._timeline = Timeline(self._cosmology, clock.a, clock.a_end, clock.depth)
         clock.largest_speed = 0.0
-        self._open_steps(0, _NO_KICKS, 0.0)
+        self._open_steps(0, _NO_KICKS, np.array(clock.owed_kicks or _NO_KICKS), 0.0)
 
     def _kick(
         self,
@@ -182,6 +187,7 @@ class Simulation:
         *,
         inner: bool = False,
         keeps_levels: bool = False,
+        tops_up: bool = False,
     ) -> Tally:
         kick = Kick(
             active_level=active_level,
@@ -192,6 +198,8 @@ class Simulation:
             tidal_length=np.float32(_TIDAL_LENGTH * self.gravity.spline_radius),
             inner=inner,
             keeps_levels=keeps_levels,
+            owed_from=_MOST_LEVELS + 1 if inner or keeps_levels else self._first_inner_level,
+            tops_up=tops_up,
         )
         return kick_particles(self.particles, self.gravity.levels, kick, self._team)
 
@@ -202,17 +210,14 @@ class Simulation:
     def _beyond_whole(self, kicks: FloatArray) -> FloatArray:
         return kicks - self._of_whole(kicks)
 
-    def _top_up_inner(self, closing: FloatArray, opening: FloatArray, lapse: float) -> None:
-        """The whole force includes the inner one. For deep particles, bring the kick of that part to their own step."""
-        clock, level = self.clock, self._accuracy.last_whole_level + 1
+    def _open_steps(self, active_level: int, closing: FloatArray, owed: FloatArray, lapse: float) -> None:
+        """Kick with the whole force. Then top up its inner part, to bring that to each deep particle's own steps."""
+        clock, level, opening = self.clock, self._first_inner_level, self._timeline.opening_kicks(self.clock.tick)
+        self._note(self._kick(active_level, closing, self._of_whole(opening), lapse))
         if clock.deepest >= level:
-            clock.short_range_forces += self.gravity.accelerate_active(lapse, level, clock.largest_speed, inner=True)
-            self._note(self._kick(level, closing, opening, lapse, inner=True, keeps_levels=True))
-
-    def _open_steps(self, active_level: int, closing: FloatArray, lapse: float) -> None:
-        opening = self._timeline.opening_kicks(self.clock.tick)
-        self._note(self._kick(active_level, self._of_whole(closing), self._of_whole(opening), lapse))
-        self._top_up_inner(_NO_KICKS, self._beyond_whole(opening), lapse)
+            clock.short_range_forces += self.gravity.accelerate_again_inner(level)
+            top_up = self._beyond_whole(opening)
+            self._note(self._kick(level, owed, top_up, lapse, inner=True, keeps_levels=True, tops_up=True))
 
     def _note(self, tally: Tally) -> None:
         self.clock.deepest = tally.deepest

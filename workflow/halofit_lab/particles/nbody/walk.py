@@ -7,8 +7,8 @@ import numpy as np
 from halofit_lab.arrays import Float32Array, IntArray
 from halofit_lab.particles.nbody.cells import wrapped
 from halofit_lab.particles.nbody.neighbourhood import ACTIVE, Points
-from halofit_lab.particles.nbody.pairs import CAPACITY, Group, Triple, distance2_to_box, sum_pairs
-from halofit_lab.particles.nbody.records import STEPPING, Records, as_float
+from halofit_lab.particles.nbody.pairs import CAPACITY, Group, Law, Triple, distance2_to_box, sum_pairs
+from halofit_lab.particles.nbody.records import STEPPING, Levels, Records, as_float
 from halofit_lab.particles.nbody.tree import (
     CHILDREN,
     FAR_AWAY,
@@ -56,14 +56,13 @@ _POTENTIAL_STEPS = 1024  # Potentials are added as whole numbers of such parts, 
 
 
 class Criteria(NamedTuple):
-    """Lengths are in cut-off radii."""
+    """Lengths are in the unit of the points."""
 
-    spline_radius: np.float32
-    reach: np.float32  # Sources farther than this from every target are left out. It is from spline_radius to 1.
-    tolerance: np.float32  # The largest quadrupole force left out with a node, over the target's acceleration.
+    law: Law
+    tolerance: np.float32  # The largest quadrupole force left out with a node, per unit of the target's acceleration.
     angle2: np.float32  # The square of the opening angle.
     soft_core2: np.float32
-    force_unit: np.float32  # One particle's acceleration at unit distance, in box units.
+    force_unit: np.float32  # One particle's acceleration at the cut-off, in box units.
     tide_unit: np.float32
     own_tide: np.float32  # What a particle adds to its own tide.
 
@@ -89,6 +88,8 @@ class _Job(NamedTuple):
     points: Points
     tree: Tree
     records: Records
+    levels: Levels
+    least_level: int
     criteria: Criteria
     with_potential: bool
     field: Float32Array
@@ -120,13 +121,15 @@ class Walker:
         points: Points,
         tree: Tree,
         records: Records,
+        levels: Levels,
+        least_level: int,
         criteria: Criteria,
         field: Float32Array,
         *,
         with_potential: bool,
     ) -> Work:
-        """Set `field` (N, 4) to the acceleration and tide of the active points."""
-        job = _Job(points, tree, records, criteria, with_potential, field)
+        """Set `field` (N, 4) to the acceleration and tide of the active points that are at `least_level` or deeper."""
+        job = _Job(points, tree, records, levels, least_level, criteria, with_potential, field)
 
         def walk_tree(worker: int, tickets: IntArray) -> tuple[int, int, int]:
             return _take_tasks(worker, tickets, job, self._lists[worker])
@@ -165,11 +168,11 @@ def _open_nodes(
         mass, radius = load(nodes, node + MASS * CHILDREN), load(nodes, node + RADIUS * CHILDREN)
         moment, link = load(nodes, node + MOMENT * CHILDREN), load(nodes, node + LINK * CHILDREN)
         gap2 = distance2_to_box(x, y, z, half_sides)
-        in_range = gap2 < (radius + criteria.reach) * (radius + criteria.reach)
+        in_range = gap2 < (radius + criteria.law.reach) * (radius + criteria.law.reach)
         # Softening smooths the field of a close node as distance would.
         r2 = maximum(gap2, criteria.soft_core2)
         small = both(moment < allowance * r2 * r2, radius * radius < criteria.angle2 * r2)
-        whole, opened = both(small, gap2 < criteria.reach * criteria.reach), but_not(in_range, small)
+        whole, opened = both(small, gap2 < criteria.law.reach * criteria.law.reach), but_not(in_range, small)
         store_packed(sources, MASS * CAPACITY + listed, mass, whole)
         listed = _append(sources, listed, x, y, z, whole)
         leaf = both(opened, mass < LEAF_SIZE + 0.5)
@@ -185,7 +188,7 @@ def _open_nodes(
 
 @inlined
 def _open_leaves(job: _Job, lists: _Lists, half_sides: Triple, first_leaf: int, end: int, listed: int) -> int:
-    rows, sources, leaves, reach = job.points.rows, lists.group.sources, lists.leaves, job.criteria.reach
+    rows, sources, leaves, reach = job.points.rows, lists.group.sources, lists.leaves, job.criteria.law.reach
     for leaf in range(np.uint64(first_leaf), np.uint64(end)):
         slot, cell = np.int64(leaves[leaf]), np.uint32(leaves[leaf + np.uint64(_LEAF_CAPACITY)])
         count = np.int32(as_float(leaves[leaf + np.uint64(2 * _LEAF_CAPACITY)]))
@@ -203,7 +206,7 @@ def _open_leaves(job: _Job, lists: _Lists, half_sides: Triple, first_leaf: int, 
 @inlined
 def _stack_roots(job: _Job, lists: _Lists, cell: tuple[int, int, int], low: Vector, high: Vector) -> np.int64:
     """Put the cells within reach of the box from `low` to `high` on the stack, and return their number."""
-    points, reach = job.points, job.criteria.reach
+    points, reach = job.points, job.criteria.law.reach
     side, width, waiting = points.bins.per_side, points.width, np.uint64(0)
     for i in range(-np.int64(lane(low, 0) < reach), 1 + (lane(high, 0) + reach > width)):
         for j in range(-np.int64(lane(low, 1) < reach), 1 + (lane(high, 1) + reach > width)):
@@ -245,7 +248,7 @@ def _force_on_group(job: _Job, lists: _Lists, cell: tuple[int, int, int], size: 
     low, high = _gather_group(job, lists, size)
     half = (high - low) * 0.5
     half_sides = lane(half, 0), lane(half, 1), lane(half, 2)
-    allowance = criteria.tolerance * lane(low, 3) / criteria.force_unit
+    allowance = criteria.tolerance * lane(low, 3)
     waiting, leaves, listed, summed, potential = _stack_roots(job, lists, cell, low, high), 0, 0, 0, 0.0
     while waiting or leaves:
         while waiting and leaves < _MOST_LEAVES and listed < _MOST_SOURCES:
@@ -253,9 +256,7 @@ def _force_on_group(job: _Job, lists: _Lists, cell: tuple[int, int, int], size: 
         left = max(leaves - _MOST_LEAVES, 0)
         listed, leaves = _open_leaves(job, lists, half_sides, left, leaves, listed), left
         if listed >= _MOST_SOURCES or not (waiting or leaves):
-            potential += sum_pairs(
-                lists.group, size, listed, criteria.spline_radius, criteria.reach, job.with_potential
-            )
+            potential += sum_pairs(lists.group, size, listed, criteria.law, job.with_potential)
             summed, listed = summed + listed, 0
     units = quad(criteria.force_unit, criteria.force_unit, criteria.force_unit, criteria.tide_unit)
     for member in range(np.uint64(size)):
@@ -310,7 +311,8 @@ def _take_tasks(worker: int, tickets: IntArray, job: _Job, lists: _Lists) -> tup
                 following, size = first + job.tree.group_size[np.uint64(first)], 0
                 for slot in range(np.uint64(first if first >= begin else following), np.uint64(following)):
                     lists.members[np.uint64(size)] = slot
-                    size += job.points.particle[slot] >= ACTIVE
+                    particle = job.points.particle[slot] - ACTIVE
+                    size += (particle >= 0) & (job.levels[np.uint64(max(particle, 0))] >= job.least_level)
                     _prefetch_particle(job, min(slot + np.uint64(GROUP_SIZE), np.uint64(slots)))
                 if size:
                     place = current // side**2, current // side % side, current % side

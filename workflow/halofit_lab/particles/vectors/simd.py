@@ -192,7 +192,9 @@ def bytes_at_least(e: _Emitter) -> Any:
     """bytes_at_least(array, index, least) has a bit for each of 64 bytes, set if it is `least` or more."""
     kind = ir.VectorType(ir.IntType(8), 64)
     values = e.builder.load(e.builder.bitcast(e.address(), kind.as_pointer()), align=1)
-    return e.builder.bitcast(e.builder.icmp_signed(">=", values, e.spread(e.scalar(2, types.int8), 64)), ir.IntType(64))
+    return e.builder.bitcast(
+        e.builder.icmp_unsigned(">=", values, e.spread(e.scalar(2, types.uint8), 64)), ir.IntType(64)
+    )
 
 
 @_operation(3, types.uint64)
