@@ -3,10 +3,11 @@
 Times are of whole commands, start-up and output included. Ours and each --peer run in turn, so that a machine's drift
 falls on all alike. GADGET-4, which takes minutes, runs once. docs/clusters.md says what its binary must support.
 
-A peer is any command, in which {ics}, {out}, {cores} and {softening} are filled in. It evolves {ics}, a file in GADGET's HDF5
-layout, with a Plummer-equivalent softening of 0.836 times {softening} particle spacings. In the folder {out} it leaves snapshot_000.hdf5
-to snapshot_002.hdf5, at a = 0.25, 0.5 and 1, each with PartType1/Coordinates and with BoxSize and Time in its Header.
-If the code has formats of its own, convert them with --before and --after, which are not timed.
+A peer is any command, in which {ics}, {out}, {cores} and {softening} are filled in. It evolves {ics}, a file in
+GADGET's HDF5 layout, with a Plummer-equivalent softening of 0.836 times {softening} particle spacings. In the folder
+{out} it leaves snapshot_000.hdf5 to snapshot_002.hdf5, at a = 0.25, 0.5 and 1, each with PartType1/Coordinates and with
+BoxSize and Time in its Header. If the code has formats of its own, convert them with --before and --after, which are
+not timed.
 """
 
 import argparse
@@ -40,7 +41,8 @@ OUTPUTS = (0.25, 0.5, 1.0)
 SOFTENING = 0.064
 LIMITS = (0.01, 0.02)  # Up to the particle Nyquist wavenumber, and from there to four times that.
 OURS, OURS_ON_ONE_THREAD = "halofit-lab", "halofit-lab, 1 thread"
-SIMULATE = f"{shlex.quote(sys.executable)} -m halofit_lab simulate {{ics}} --outputs 0.25 0.5 1 --softening {{softening}} --out {{out}}"
+SIMULATE = f"{shlex.quote(sys.executable)} -m halofit_lab simulate {{ics}} --outputs 0.25 0.5 1 --out {{out}}"
+SIMULATE += " --softening {softening}"
 
 
 def parse_options():
