@@ -11,7 +11,7 @@ all: $(READY)
 	$(VENV)/bin/halofit-lab run --preset $(PRESET) --cores $(CORES)
 
 test: $(READY)
-	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 3 --dist loadgroup
+	$(VENV)/bin/python -m pytest --numprocesses auto --maxprocesses 3 --dist loadgroup --no-loadscope-reorder
 
 lint: $(READY)
 	$(VENV)/bin/ruff check .

@@ -7,15 +7,21 @@ from support.checkouts import Checkout
 from support.installed import Installed, build_wheel
 
 REAL_FILES = Path(__file__).resolve().parents[2] / "shared" / "real-files"
+SLOWEST = ("smoke", "installed", "refit2", "test_refit1", "test_design", "headline", "test_interruption")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In a parallel run, tests that share a costly fixture go to one process, so that it is made once."""
+    """In a parallel run, tests that share a costly fixture go to one process, so that it is made once.
+
+    The slowest groups start first, so that no process is left to finish one alone.
+    """
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             shared = [name for name in ("smoke", "installed") if name in item.fixturenames]
             item.add_marker(pytest.mark.xdist_group(shared[0] if shared else item.path.stem))
+    groups = {item: item.get_closest_marker("xdist_group").args[0] for item in items}
+    items.sort(key=lambda item: (*SLOWEST, groups[item]).index(groups[item]))
 
 
 @pytest.fixture(scope="session")
