@@ -47,6 +47,7 @@ RESULTS = f"results/{config['preset']}"
 ENVIRONMENT = str(ROOT / "environment.yml")
 CAMB_TABLES = camb_tables.table_parameters(RUNS, RUNS)
 CAMB_TABLE_PATTERN = rf"{camb_tables.FOLDER}/d\d+\.json"
+GLASSES = "|".join(dict.fromkeys(["glass", *(run["load"] for run in RUNS.values() if run["load"] != "grid")]))
 COMPARED = [*(name for name, run in RUNS.items() if run["family"] == "user"), *SOURCES]
 
 # In a job, `halofit-lab` means this copy of it, whatever is on the PATH. Under --sdm conda it gets that Python.
@@ -66,6 +67,7 @@ if IN_CLONE:  # A cluster job reads this Snakefile again, and must import the sa
 wildcard_constraints:
     run=r"[^/]+",
     name=r"[^/]+",
+    load=GLASSES,
 
 
 # Kinds of parameter. Snakemake reruns a job when one of its parameters changes.
@@ -113,7 +115,8 @@ def particles(path):
 
 
 def glass_only(path):
-    return lambda wildcards: path if RUNS[wildcards.run]["load"] == "glass" else []
+    """`path`, with the run's kind of glass for {load}, or nothing for a grid."""
+    return lambda wildcards: [] if (load := RUNS[wildcards.run]["load"]) == "grid" else path.format(load=load)
 
 
 def side_of_run(wildcards):

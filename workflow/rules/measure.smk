@@ -94,14 +94,14 @@ rule measure_glass:
     input:
         rules.glass.output,
     output:
-        f"{RESULTS}/runs/{GLASS_POWER}",
+        f"{RESULTS}/runs/{{load}}/power.csv",
     params:
         side=SIDE,
         seed=config["glass_seed"],
         interlace=config["power"]["interlace"],
         code=code("measure_glass"),
     log:
-        f"{RESULTS}/logs/measure_glass.log",
+        f"{RESULTS}/logs/measure_{{load}}.log",
     priority: 2
     threads: config["threads"]
     resources:
@@ -125,7 +125,7 @@ rule collect:
     log:
         f"{RESULTS}/logs/collect/{{run}}.log",
     wildcard_constraints:
-        run=r"(?!glass/)[^/]+",
+        run=rf"(?!(?:{GLASSES})/)[^/]+",
     resources:
         **requests(),
     conda:
@@ -140,7 +140,7 @@ use rule collect as collect_shared with:
     log:
         f"{RESULTS}/logs/collect/{{file}}.log",
     wildcard_constraints:
-        file=f"{GLASS_POWER}|{ESTIMATOR_CHECK}|{CAMB_TABLE_PATTERN}|[^/]+/{archive.CORRELATION}",
+        file=f"(?:{GLASSES})/power.csv|{ESTIMATOR_CHECK}|{CAMB_TABLE_PATTERN}|[^/]+/{archive.CORRELATION}",
 
 
 rule correct:
@@ -148,7 +148,7 @@ rule correct:
     input:
         linear=lambda wildcards: linear_file(wildcards.run),
         power=f"{RESULTS}/measured/{{run}}/power.csv",
-        glass_power=glass_only(f"{RESULTS}/measured/{GLASS_POWER}"),
+        glass_power=glass_only(f"{RESULTS}/measured/{{load}}/power.csv"),
     output:
         run=f"{RESULTS}/runs/{{run}}/run.json",
         table=f"{RESULTS}/corrected/{{run}}.csv",

@@ -48,7 +48,7 @@ rule claims:
         run_files("measured/{}/diagnostics.json"),
         rules.fit.output,
         rules.paper_cut_fit.output,
-        shared_file(GLASS_POWER),
+        [shared_file(file) for file in archive.GLASS_POWERS.values()],
         shared_file(ESTIMATOR_CHECK),
     output:
         claims=report(f"{RESULTS}/claims.csv", category="Claims"),

@@ -42,15 +42,15 @@ rule camb_table:
 
 
 rule glass:
-    """The relaxed load that all glass runs share."""
+    """The relaxed load that all runs with this kind of glass share."""
     output:
-        f"{RESULTS}/runs/glass/glass.hdf5",
+        f"{RESULTS}/runs/{{load}}/glass.hdf5",
     params:
         side=SIDE,
         seed=config["glass_seed"],
         code=code("glass"),
     log:
-        f"{RESULTS}/logs/glass.log",
+        f"{RESULTS}/logs/{{load}}.log",
     priority: 3
     threads: config["threads"]
     resources:
@@ -58,14 +58,14 @@ rule glass:
     conda:
         ENVIRONMENT
     shell:
-        "halofit-lab step glass --side {params.side} --seed {params.seed} --out {output:q}"
+        "halofit-lab step glass --load {wildcards.load} --side {params.side} --seed {params.seed} --out {output:q}"
         " --threads {threads} --log {log:q}"
 
 
 rule initial_conditions:
     input:
         lambda wildcards: linear_file(wildcards.run),
-        glass=glass_only(rules.glass.output),
+        glass=glass_only(rules.glass.output[0]),
     output:
         particles(f"{RESULTS}/runs/{{run}}/ics.hdf5"),
     params:

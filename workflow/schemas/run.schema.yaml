@@ -11,7 +11,7 @@ properties:
     maxLength: 200
   family:
     description: Which of the paper's figures and fit windows apply. Leave it out for a run of your own.
-    enum: [scale_free, open, flat, cdm_large, cdm_small, user]
+    enum: [scale_free, open, flat, cdm_large, cdm_small, discreteness, user]
     default: user
   use:
     description: Whether the run joins the fit (the default) or is only compared with it.
@@ -58,8 +58,8 @@ properties:
     type: number
     exclusiveMinimum: 0
   load:
-    description: The unperturbed particle load.
-    enum: [glass, grid]
+    description: The unperturbed particle load. A rough glass is relaxed only as far as the paper's.
+    enum: [glass, rough_glass, grid]
     default: glass
   seed:
     description: Fixes the amplitude and phase of each mode, whatever the particle count.

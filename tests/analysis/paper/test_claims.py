@@ -30,7 +30,6 @@ FALSE_FORMULAS = {
     "C6": scattered_grid,
     "C7": replace(SMITH03, beta_0=SMITH03.beta_0 + 1),
     "C8": lambda n: -1.6 - n,
-    "C9": lambda *arguments: 1.5 * halo_model(*arguments),
 }
 
 
@@ -60,6 +59,12 @@ def perfect_pd96(results):
     results.spectra["delta2_pd96"] = results.spectra.delta2
 
 
+def like_the_halo_model(results):
+    for (name, a), rows in results.spectra.query("family.str.startswith('cdm') and a == 1").groupby(["run", "a"]):
+        run = results.runs[name]
+        results.spectra.loc[rows.index, "delta2"] = halo_model(rows.k.to_numpy(), run.spectrum_at(a), run.cosmology)
+
+
 SPOILERS = {
     "C10": scale("delta2", "n == -1", "a"),
     "C11": scale("delta2_linear_hklm", "n == -1", "delta2_linear_hklm ** 0.5"),
@@ -84,9 +89,37 @@ def test_a_claim_about_formulas_holds_but_can_fail(key):
     assert check(FALSE_FORMULAS[key]).verdict == "not reproduced"
 
 
-@pytest.mark.parametrize("key", SIMULATION_CLAIMS)
+def test_the_halo_model_is_ranked_against_the_runs(results):
+    check = CORRECTED_CLAIMS["C9"].check
+    assert "no recipe" in check(results).range  # These runs follow halofit, and our model is furthest from it for SCDM.
+    like_the_halo_model(results)
+    assert check(results).verdict == "not reproduced"
+    scale("delta2", "run.str.startswith('ocdm') or run.str.startswith('lcdm')", "1.25")(results)
+    scale("delta2", "family.str.startswith('cdm')", "1.05")(results)
+    assert check(results).measured.index("SCDM") < check(results).measured.index("ΛCDM")
+    assert check(results).verdict == "reproduced"
+
+
+@pytest.mark.parametrize("key", ["C13", "C14"])
+def test_our_own_glass_cannot_refute_a_claim_about_the_papers(key, results):
+    SPOILERS[key](results)
+    finding = RAW_CLAIMS[key].check(results)
+    assert finding.verdict == "not resolved" and "relaxed much further" in finding.range
+
+
+def test_runs_smaller_than_the_papers_refute_nothing(results):
+    SPOILERS["C20"](results)
+    assert judge_both_ways(results)["C20"].verdict == "not reproduced"
+    results.runs = {name: replace(run, side=128) for name, run in results.runs.items()}
+    finding = judge_both_ways(results)["C20"]
+    assert finding.verdict == "not resolved" and "128³" in finding.range
+
+
+@pytest.mark.parametrize("key", SPOILERS)
 def test_a_claim_about_runs_holds_on_data_like_the_papers_but_can_fail(key, results):
     check = SIMULATION_CLAIMS[key].check
+    assert results.glass_power is not None  # It is read under the name of its load, which changes next.
+    results.runs["eds_n-2_glass"] = replace(results.runs["eds_n-2_glass"], load="rough_glass")
     assert check(results).verdict == "reproduced"
     SPOILERS[key](results)
     assert check(results).verdict == "not reproduced"
@@ -164,9 +197,8 @@ def test_the_ledger_without_runs_judges_only_the_formulas(tmp_path):
     ledger = read_frame(judge(tmp_path))
     assert list(ledger) == ["id", "claim", "paper", "measured", "range", "verdict", "verdict_paper_cuts"]
     assert list(ledger.id) == [f"C{number}" for number in range(1, 23)]
-    assert list(ledger.verdict) == ["reproduced"] * 9 + ["not resolved"] * 13
-    # Our halo model is furthest from halofit for SCDM, where the paper has it closest.
-    assert list(ledger.id[ledger.verdict != ledger.verdict_paper_cuts]) == ["C9"]
+    assert list(ledger.verdict) == ["reproduced"] * 8 + ["not resolved"] * 14
+    assert list(ledger.verdict_paper_cuts) == list(ledger.verdict)
 
 
 @pytest.mark.filterwarnings("error")

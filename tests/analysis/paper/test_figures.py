@@ -68,6 +68,13 @@ def test_cdm_curves_are_halofit_at_each_epoch_and_its_terms_add_up(results):
     assert terms == pytest.approx(pick(panel, series="halofit", a=1).y.to_numpy())
 
 
+@pytest.mark.parametrize("number", [8, 14, 15])
+def test_the_residuals_of_cdm_runs_show_an_excess_that_was_put_in(number, results):
+    results.spectra["delta2"] *= 1.2
+    residuals = pick(recipe(number).table(results), series="over_halofit")
+    assert len(residuals) > 100 and residuals.y.to_numpy() == pytest.approx(1.2, rel=1e-5)
+
+
 def test_the_hklm_plane_has_the_published_functions(results):
     table = pick(recipe(5).table(results), model="n = −1")
     for series, expected in {"jmw95": 521.640, "pd96": 419.590, "appendix_b": 331.872}.items():

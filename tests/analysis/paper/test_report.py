@@ -82,8 +82,8 @@ def test_the_report_needs_no_other_file(page):
 def test_the_report_opens_with_the_findings_and_ends_with_what_made_it(page, folder):
     assert page.ids[:2] == ["findings", "verdicts"]
     rms = json.loads((folder / "paper_cuts" / "coefficients.json").read_text())["rms"]
-    assert f"own cuts, it misses ours by {rms['smith03']:.1%}, or {rms['fitted']:.1%} once" in " ".join(page.texts)
-    assert "With the paper's cuts: 8 reproduced, 1 not reproduced. On converged scales: 9 reproduced." in page.texts
+    assert f"we read it, it misses ours by {rms['smith03']:.1%}, or {rms['fitted']:.1%} once" in " ".join(page.texts)
+    assert "By the paper's method: 8 reproduced. On resolved scales: 8 reproduced." in page.texts
     assert "9.8.7" in page.texts
     assert json.loads([text for text in page.texts if text][-1]) == {"label": LABEL, "seed": 4242}
 

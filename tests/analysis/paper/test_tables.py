@@ -10,7 +10,7 @@ from support.made_up_results import ENERGY_ERROR
 def test_our_values_stand_beside_the_papers(results):
     tables = all_tables(results)
     assert tuple(tables) == TABLES
-    assert [len(table) for table in tables.values()] == [8, 8, 8, 4, 33, 8]
+    assert [len(table) for table in tables.values()] == [8, 8, 8, 4, 33, 8, 6]
 
     run = tables["table1"].set_index("run").loc["eds_n0_glass"]
     assert (run.steps, run.steps_paper, run.energy_error_pct_paper) == (77, 1443, 0.5)

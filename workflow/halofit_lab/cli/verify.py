@@ -10,7 +10,7 @@ from halofit_lab.cli.options import Parser
 from halofit_lab.cli.run import add_workflow_options, checked_config, run_snakemake
 from halofit_lab.errors import InputError
 from halofit_lab.pipeline.archive import (
-    GLASS_POWER,
+    GLASS_POWERS,
     differences,
     fit_differences,
     held_runs,
@@ -55,7 +55,7 @@ def main(argv: Sequence[str]) -> int:
             f"or make the archive with `{refresh}`."
         )
     stages = comparable_stages(archive, config, names)
-    glass = [file for file in shared_files(config, names) if file == GLASS_POWER]
+    glass = [file for file in shared_files(config, names) if file in GLASS_POWERS.values()]
     require_intact(archive, names, glass)
 
     results = (options.workdir / "results" / preset).resolve()

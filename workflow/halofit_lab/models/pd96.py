@@ -12,22 +12,31 @@ from halofit_lab.models.hklm import hklm_spectrum
 _MIN_INDEX = -2.99
 
 
+# A, B, alpha, beta and V of eq. A6 are each a factor, times (1 + n / 3) to an exponent.
+PUBLISHED = np.array([[0.482, 0.226, 3.310, 0.862, 11.55], [-0.947, -1.778, -0.244, -0.287, -0.423]])
+
+
 def growth_suppression(cosmology: Cosmology, a: float = 1.0) -> float:
+    return float(suppression_at(*cosmology.densities_at(a)))
+
+
+def suppression_at(omega_m: FloatArray | float, omega_lambda: FloatArray | float) -> FloatArray | float:
     """g, the approximation of Carroll, Press & Turner (1992) to D / a. Smith et al. (2003) eq. A5."""
-    omega_m, omega_lambda = cosmology.densities_at(a)
     return 2.5 * omega_m / (omega_m ** (4 / 7) - omega_lambda + (1 + omega_m / 2) * (1 + omega_lambda / 70))
 
 
 def pd96_function(delta2_linear: ArrayLike, n: ArrayLike, cosmology: Cosmology, a: float = 1.0) -> FloatArray:
+    return pd96_form(delta2_linear, n, growth_suppression(cosmology, a), PUBLISHED)
+
+
+def pd96_form(delta2_linear: ArrayLike, n: ArrayLike, g: FloatArray | float, parameters: FloatArray) -> FloatArray:
     """Delta^2_NL(k_NL) for y = Delta^2_L(k_L) and spectral index `n`. Smith et al. (2003) eqs. A4 and A6:
 
     y {[1 + B beta y + (A y)^(alpha beta)] / [1 + ((A y)^alpha g^3 / (V sqrt y))^beta]}^(1 / beta)
     """
     y = np.asarray(delta2_linear, dtype=float)
     t = 1 + np.maximum(n, _MIN_INDEX) / 3
-    big_a, big_b, v = 0.482 * t**-0.947, 0.226 * t**-1.778, 11.55 * t**-0.423
-    alpha, beta = 3.310 * t**-0.244, 0.862 * t**-0.287
-    g = growth_suppression(cosmology, a)
+    big_a, big_b, alpha, beta, v = (factor * t**exponent for factor, exponent in parameters.T)
     # In logarithms, because (A y)^(alpha beta) overflows for steep spectra.
     ln_collapse = alpha * beta * np.log(big_a * y)
     ln_numerator = np.logaddexp(np.log1p(big_b * beta * y), ln_collapse)

@@ -9,7 +9,7 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum
 from halofit_lab.errors import InputError
 
-Family = Literal["scale_free", "open", "flat", "cdm_large", "cdm_small", "user"]
+Family = Literal["scale_free", "open", "flat", "cdm_large", "cdm_small", "discreteness", "user"]
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Run:
     spectrum: LinearSpectrum  # At a = 1.
     box: float  # Mpc/h; arbitrary for a power law.
     side: int  # The cube root of the particle count.
-    load: Literal["glass", "grid"]
+    load: Literal["glass", "rough_glass", "grid"]
     seed: int
     softening: float  # In units of the particle spacing: f of Smith et al. (2003) eq. 22.
     outputs: tuple[float, ...]  # Scale factors, ascending.

@@ -19,6 +19,7 @@ RECORD = "record.json"
 RUN_FILES = ("power.csv", "modes.csv", "slices.npz", "diagnostics.json", RECORD)
 CORRELATION = "correlation.csv"  # Beside those, for a run that asks for it.
 GLASS_POWER = "glass/power.csv"
+GLASS_POWERS = {"glass": GLASS_POWER, "rough_glass": "rough_glass/power.csv"}  # By load.
 ESTIMATOR_CHECK = "estimator_check.csv"
 REFERENCE = "reference"  # What `verify` holds the steps after the measurements to.
 REFERENCE_SETTINGS = (
@@ -32,10 +33,10 @@ _ESTIMATOR_OF_VERSION_1 = "7ae52e12b05587f9"
 
 def shared_files(config: Config, names: Collection[str]) -> list[str]:
     """The measurements of these runs beyond RUN_FILES: those that they have in common, and those that some ask for."""
-    from_glass = any(config["runs"][name]["load"] == "glass" for name in names)
+    loads = {config["runs"][name]["load"] for name in names}
     checks = [ESTIMATOR_CHECK] * bool(names and config["analysis"] == "paper")
     return [
-        *[GLASS_POWER] * from_glass,
+        *(file for load, file in GLASS_POWERS.items() if load in loads),
         *checks,
         *table_parameters(config["runs"], names),
         *correlations(config, names),
@@ -86,8 +87,8 @@ def differences(config: Config, name: str, workdir: Path) -> Iterator[str]:
             yield f"the linear table {config['runs'][name]['spectrum']['table']} has changed since {name} was archived"
         elif held != wanted:
             yield f"the archived run {name} has {key} = {held}, and the config asks for {wanted}"
-    if settings["load"] == "glass":
-        glass = read_csv(folder / GLASS_POWER).metadata if (folder / GLASS_POWER).is_file() else {}
+    if file := GLASS_POWERS.get(settings["load"]):
+        glass = read_csv(folder / file).metadata if (folder / file).is_file() else {}
         if (glass.get("side"), glass.get("seed")) != (str(settings["side"]), str(settings["glass_seed"])):
             yield f"the archive {folder} lacks the spectrum of the glass that {name} started from"
 

@@ -71,6 +71,7 @@ def _without_repeats(notes: list[str]) -> list[str]:
 
 def _check_names(config: dict[str, Any]) -> None:
     taken = dict.fromkeys(_RESERVED_NAMES, "the workflow's own files")
+    taken |= {run["load"]: "a load" for run in config["runs"].values() if run["load"] == "rough_glass"}
     for section in ("runs", "sources"):
         for name in config[section]:
             if name.lower() in taken:  # macOS does not tell folders apart by letter case.

@@ -45,13 +45,13 @@ def physical_description(config: Config, name: str, workdir: Path = Path()) -> d
 def particle_settings(config: Config, name: str, workdir: Path = Path()) -> dict[str, Any]:
     settings = physical_description(config, name, workdir) | {key: config[key] for key in ("engine", "accuracy")}
     settings |= _without_defaults(config["power"])
-    return settings | ({"glass_seed": config["glass_seed"]} if settings["load"] == "glass" else {})
+    return settings | ({"glass_seed": config["glass_seed"]} if settings["load"] != "grid" else {})
 
 
 def recipe(config: Config, name: str) -> dict[str, Any]:
     """What record.json says of a run. Only `settings` and `numerics` decide whether an archived run is the same."""
     steps = {"initial_conditions": "initial_conditions", "solver": SOLVER_STEPS[config["engine"]], "measure": "measure"}
-    steps |= {"glass": "glass"} if config["runs"][name]["load"] == "glass" else {}
+    steps |= {"glass": "glass"} if config["runs"][name]["load"] != "grid" else {}
     fingerprints = {role: fingerprint(f"halofit_lab.steps.{step}") for role, step in steps.items()}
     return {"settings": particle_settings(config, name), "numerics": NUMERICS_VERSION, "fingerprints": fingerprints}
 

@@ -12,7 +12,7 @@ from halofit_lab.analysis.scores import model_delta2
 from halofit_lab.io.coefficients import read_coefficients
 from halofit_lab.io.frames import read_frame
 from halofit_lab.io.json_files import read_json
-from halofit_lab.pipeline.archive import GLASS_POWER, RECORD, REFERENCE, reference_settings, require_intact
+from halofit_lab.pipeline.archive import GLASS_POWERS, RECORD, REFERENCE, reference_settings, require_intact
 from halofit_lab.pipeline.config.loading import Config
 from halofit_lab.pipeline.recipes import fitted_sources
 
@@ -149,8 +149,8 @@ def _power_bias(pair: Pair) -> Differences:
 
 def _power_scatter(pair: Pair) -> Differences:
     files = {name: f"{name}/power.csv" for name in pair.names}
-    if any(read_json(pair.results / "measured" / name / RECORD)["settings"]["load"] == "glass" for name in pair.names):
-        files["glass"] = GLASS_POWER
+    loads = {read_json(pair.results / "measured" / name / RECORD)["settings"]["load"] for name in pair.names}
+    files |= {load: file for load, file in GLASS_POWERS.items() if load in loads}
     return {name: _rms(_power_changes(pair, file)["change"].to_numpy()) for name, file in files.items()}
 
 

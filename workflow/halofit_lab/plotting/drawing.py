@@ -14,6 +14,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 from matplotlib.typing import ColorType
 
 from halofit_lab.plotting.style import COLOURS, CURVES, GREY, MARKERS, SHADE
@@ -71,17 +72,41 @@ def draw_curves(axes: Axes, rows: pd.DataFrame, **overrides: Any) -> None:
         axes.plot(line.x.to_numpy(), line.y.to_numpy(), **(CURVES[series] | overrides))
 
 
-def draw_offset_models(axes: Axes, table: pd.DataFrame, offsets: Mapping[str, float], *, errors: bool = False) -> None:
-    """Each model's points and curves, multiplied by its offset, under a legend that states it."""
+def draw_curves_over_points(axes: Axes, rows: pd.DataFrame) -> None:
+    """A white edge keeps thin curves in sight among crowded markers. Thick ones show from behind."""
+    for series, curves in rows.groupby("series", sort=False):
+        width = CURVES.get(str(series), {}).get("lw", 0.8)
+        on_top = {"lw": width, "zorder": 4, "path_effects": [withStroke(linewidth=width + 0.7, foreground="white")]}
+        draw_curves(axes, curves, **(on_top if width <= 1 else {}))
+
+
+def draw_offset_models(
+    axes: Axes,
+    table: pd.DataFrame,
+    offsets: Mapping[str, float],
+    *,
+    errors: bool = False,
+    epochs: Mapping[float, ColorType] | None = None,
+) -> None:
+    """Each model's points and curves, multiplied by its offset, under a legend that states it.
+
+    Points have the colour of their model, or else of their `epochs`. A line follows each model's last resolved one.
+    """
     keys = []
     for (model, offset), colour, marker in zip(offsets.items(), COLOURS, MARKERS, strict=False):
         rows = table[table.model == model]
         rows = rows.assign(y=rows.y * offset, error=rows.error * offset)
         draw_curves(axes, rows)
-        draw_points(axes, rows[rows.run != ""], colour, marker, errors=errors, size=2.3)
-        keys.append(point_key(model if offset == 1 else f"{model} (×{offset:g})", colour, marker))
+        measured, ink = rows[rows.run != ""], "black" if epochs else colour
+        for a, output in measured.groupby("a"):
+            draw_points(axes, output, epochs[a] if epochs else colour, marker, errors=errors, size=2.3)
+        if measured.resolved.any():
+            last = measured.loc[measured.x[measured.resolved].idxmax()]
+            axes.vlines(1.04 * last.x, last.y / 2.2, last.y * 2.2, color=ink, lw=1.2, zorder=4)
+        keys.append(point_key(model if offset == 1 else f"{model} (×{offset:g})", ink, marker))
     axes.legend(handles=keys, loc="upper left", handlelength=1)
-    shade_unresolved(axes, table[table.run != ""])
+    if (table.run == "").all():
+        mark_absent(axes)
 
 
 def shade(axes: Axes, left: float, right: float) -> None:
@@ -117,6 +142,12 @@ def curve_keys(series: Iterable[str]) -> list[Artist]:
 
 def unresolved_keys(hollow: str = "unresolved point", shaded: str = "unresolved range") -> list[Artist]:
     return [point_key(hollow, GREY, mfc="none"), Patch(color=SHADE, label=shaded)]
+
+
+def limit_keys() -> list[Artist]:
+    """In place of `unresolved_keys`, for `draw_offset_models`."""
+    limit = Line2D([], [], color=GREY, ls="none", marker="|", ms=9, mew=1.2, label="last resolved point")
+    return [point_key("unresolved point", GREY, mfc="none"), limit]
 
 
 def add_legend(figure: Figure, keys: Sequence[Artist], columns: int) -> None:

@@ -12,7 +12,7 @@ from halofit_lab.io.json_files import read_json, write_json
 from halofit_lab.pipeline import camb_tables
 from halofit_lab.pipeline.archive import (
     ESTIMATOR_CHECK,
-    GLASS_POWER,
+    GLASS_POWERS,
     REFERENCE,
     REFERENCE_SETTINGS,
     held_runs,
@@ -74,8 +74,8 @@ def _to_store(archive: Path, measured: Path, files: list[Path]) -> Iterator[Path
             yield file
             continue
         users, same = [], True
-        if file == Path(GLASS_POWER):
-            users = [name for name in staying if read_record(archive / name)["settings"]["load"] == "glass"]
+        if file.as_posix() in GLASS_POWERS.values():
+            users = [name for name in staying if read_record(archive / name)["settings"]["load"] == file.parent.name]
             same = not users or read_csv(held).metadata == read_csv(fresh).metadata
         elif file.parent.name == camb_tables.FOLDER:
             users = [name for name in staying if Path(camb_tables.table_of(name)) == file]

@@ -25,8 +25,8 @@ def main(
         table = read_json(linear)
         description = description | {"spectrum": {"k": table["k"], "power": table["power"]}}
     run = run_from_description(description)
-    glass = read_frame(glass_power) if glass_power and run.load == "glass" else None
-    if run.load == "glass" and glass is None:
+    glass = read_frame(glass_power) if glass_power and run.load != "grid" else None
+    if run.load != "grid" and glass is None:
         raise ValueError(f"run {run.name} needs the spectrum of its glass")
     rows = corrected_spectra(run, read_frame(power), glass, discreteness)
     write_json(out_run, description)

@@ -77,7 +77,7 @@ def test_a_shorter_softening_length_is_not_counted_again_as_more_particles(tmp_p
     assert shift(0.1) == approx(shift(0), abs=0.02)
 
 
-def test_no_slope_is_called_converged_until_every_cause_is_measured(tmp_path):
+def test_no_slope_is_averaged_until_every_cause_is_measured(tmp_path):
     assert run_study("stable_clustering", tmp_path, LIBRARIES, on_a_line)[1].empty
 
 
@@ -92,16 +92,16 @@ def test_the_error_of_the_cut_is_what_was_put_in(tmp_path):
 
 
 @pytest.mark.parametrize(("slope", "stable", "papers"), [(1.6, "within", "outside"), (1.1, "outside", "within")])
-def test_the_findings_follow_the_converged_slope(slope, stable, papers):
+def test_the_findings_follow_the_averaged_slope(slope, stable, papers):
     headline = pd.DataFrame({"quantity": [*RMS_QUANTITIES, "nonlinear_slope"], "n": -1.0, "paper": 1.0})
     summary = pd.DataFrame({"n": [-1.0], "slope": slope, "error": 0.2})
-    text = findings(headline.assign(paper_cuts=np.nan, converged=np.nan), {"stable_clustering": summary})[2].text
+    text = findings(headline.assign(paper_cuts=np.nan, resolved=np.nan), {"stable_clustering": summary})[2].text
     assert f"Stable clustering lies {stable} those errors. The paper's slope lies {papers} those" in text
 
 
-def test_the_opening_figure_shows_the_converged_slope_with_its_error():
+def test_the_opening_figure_shows_the_averaged_slope_with_its_error():
     headline = pd.DataFrame({"quantity": [*RMS_QUANTITIES, *["nonlinear_slope"] * 4]})
-    for column in ("paper", "paper_cuts", "converged"):
+    for column in ("paper", "paper_cuts", "resolved"):
         headline = headline.assign(**{column: 1.0, f"{column}_error": 0.01})
     slopes = findings_figure.draw(headline, pd.DataFrame({"n": [-1.0], "slope": 1.7, "error": 0.2})).axes[1]
     [(x, low), (_, high)] = slopes.collections[0].get_segments()[0]

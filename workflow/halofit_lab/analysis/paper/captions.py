@@ -1,6 +1,6 @@
 """A title and a caption for each figure and table."""
 
-_HOLLOW = "Hollow points stand above the noise of the particles, but fail our resolution cut."
+_HOLLOW = "The paper's method keeps the hollow points, but they fail our resolution cut."
 _RATIOS = (
     "Top: nonlinear over linear power, against k in units of k₀, where the linear Δ² is 1. "
     "Below: the measured power divided by halofit at the same epoch, with the published and the refitted coefficients."
@@ -8,7 +8,7 @@ _RATIOS = (
 _SLICES = "Particles in a slab one tenth of the box thick; darker is denser, and time runs downwards."
 _CDM = (
     "Points are corrected spectra at z = 0 (highest), 0.5, 1, 2 and 3. The dotted curves are the quasi-linear and "
-    f"halo terms of the published halofit at z = 0. {_HOLLOW}"
+    f"halo terms of the published halofit at z = 0. Below each is the measured power over that halofit. {_HOLLOW}"
 )
 
 CAPTIONS = {
@@ -22,15 +22,15 @@ CAPTIONS = {
     ),
     "fig03_glass_discreteness": (
         "The noise of a glass",
-        "The n = −2 glass run. Top: a late output, before and after the glass spectrum is subtracted. Bottom: raw "
-        "power at early outputs, where small scales show only the noise of the particle load. Hollow points are "
-        "beyond the resolution cut.",
+        "The n = −2 run with a rough glass, or failing that with our own. Top: a late output, before and after the "
+        "glass spectrum is subtracted. Bottom: raw power at early outputs, where small scales show only the noise of "
+        "the particle load. Hollow points are beyond the resolution cut.",
     ),
     "fig04_glass_vs_grid": (
         "Glass and grid starts",
-        "The two n = −2 runs, raw (top) and with the noise of each load subtracted (bottom). A grid is charged "
-        "with shot noise even where it has none, which pulls its corrected points down. Hollow points are beyond the "
-        "resolution cut.",
+        "That run and the n = −2 grid run, raw (top) and with the noise of each load subtracted (bottom). A grid is "
+        "charged with shot noise even where it has none, which pulls its corrected points down. Hollow points are "
+        "beyond the resolution cut.",
     ),
     "fig05_hklm_scale_free": (
         "Scale-free runs on the HKLM plane",
@@ -40,8 +40,9 @@ CAPTIONS = {
     "fig06_nonlinear_slope": (
         "The small-scale slope",
         "The slope γ of Δ² against k, converted from a line fitted on the HKLM plane above Δ² = 50 (n = −2) or 100. "
-        "Errors are the formal ones of that line. A hollow point rests on unresolved scales, and an n without a point "
-        "never reaches that power above the noise. Crosses are the paper's values, and diamonds are ours with its cuts."
+        "Thin bars are that line's formal error. Broad ones span the slopes of the two loads and of the two halves of "
+        "the fitted range; they leave out the softening that all these runs share. An n without a point spans too "
+        "little power. Points are moved a little in n, to part them."
         " The curves are stable clustering and the halo model of Ma & Fry (2000).",
     ),
     "fig07_hklm_low_density": (
@@ -52,7 +53,7 @@ CAPTIONS = {
     "fig08_halo_model_cdm": (
         "The halo model and the CDM runs",
         "Both boxes of each model at z = 0, raised by the factor in the legend. The paper gives no recipe for its halo "
-        f"model, so ours is only in the style of Peacock & Smith (2000). {_HOLLOW}",
+        f"model, so ours is only in the style of Peacock & Smith (2000). Below are the runs over each model. {_HOLLOW}",
     ),
     "fig09_neff_curvature": (
         "Effective index and curvature",
@@ -84,7 +85,7 @@ CAPTIONS = {
         "Stable clustering",
         "Top: raw power of the n = −1 and n = 0 grid runs on the HKLM plane, divided by the slope of stable "
         "clustering, which would be a horizontal line. Bottom: the slope above Δ² = 100, from the resolved points of "
-        "each run. The band is the converged slope, with an error that covers all four choices.",
+        "each run. The band is the averaged slope, with an error that covers all four choices.",
     ),
     "resolution_cut": (
         "The error of the resolution cut",
@@ -95,6 +96,11 @@ CAPTIONS = {
     "headline": (
         "The paper's headline numbers beside ours",
         "Rms errors are fractions. Slopes are on the HKLM plane, with the formal errors of a straight line.",
+    ),
+    "readings": (
+        "Other readings of the paper's cuts",
+        "Each row adds a cut to the one above, until our reading. Rms errors are fractions, of the published halofit "
+        "and of Appendix B. The slopes are the quasi-linear ones.",
     ),
     "table1": (
         "Scale-free runs",

@@ -7,6 +7,8 @@ from typing import Any
 
 from halofit_lab.errors import InputError
 
+GLASS_RUNS, GRID_RUN = ("eds_n-2_rough_glass", "eds_n-2_glass"), "eds_n-2_grid"  # The first glass at hand is used.
+
 # Figures 1 and 2: the scale factors at which each run is shown.
 SLICES = {
     "eds_n-2_glass": (0.2, 0.45, 0.55),
@@ -32,8 +34,8 @@ class Needs:
 FIGURES = {
     "fig01_slices_n2_n15": Needs(runs=("eds_n-2_glass", "eds_n-1.5_grid"), slices=True),
     "fig02_slices_n1_n0": Needs(runs=("eds_n-1_glass", "eds_n0_glass"), slices=True),
-    "fig03_glass_discreteness": Needs(runs=("eds_n-2_glass",)),
-    "fig04_glass_vs_grid": Needs(runs=("eds_n-2_glass", "eds_n-2_grid")),
+    "fig03_glass_discreteness": Needs(runs=GLASS_RUNS),
+    "fig04_glass_vs_grid": Needs(runs=(*GLASS_RUNS, GRID_RUN)),
     "fig05_hklm_scale_free": Needs(families=("scale_free",), overlays=("scale_free",)),
     "fig06_nonlinear_slope": Needs(families=("scale_free",)),
     "fig07_hklm_low_density": Needs(families=("open", "flat"), overlays=("open", "flat")),
@@ -69,7 +71,7 @@ OVERLAID_DATA = {
     "cdm": "spectra that are not power laws",
 }
 
-TABLES = ("table1", "table2", "table3", "table4", "coefficients", "hklm_fits")
+TABLES = ("table1", "table2", "table3", "table4", "coefficients", "hklm_fits", "readings")
 
 LIBRARY_PRESETS = ("laptop", "workstation", "paper")
 # Figures of several archives: the module that draws each, how the names of its runs start, and their presets.
@@ -82,12 +84,12 @@ STUDIES = ("stable_clustering", "resolution_cut")  # The report shows these, eac
 
 # Only the first group tests the paper against simulations, so the verdicts are counted apart.
 CLAIM_GROUPS = {
-    "simulations": tuple(f"C{number}" for number in (*range(10, 16), *range(18, 23))),
-    "formulas": tuple(f"C{number}" for number in range(1, 10)),
+    "simulations": tuple(f"C{number}" for number in (*range(9, 16), *range(18, 23))),
+    "formulas": tuple(f"C{number}" for number in range(1, 9)),
     "our own code": ("C16", "C17"),
 }
 REPRODUCED, NOT_REPRODUCED, NOT_RESOLVED = VERDICTS = ("reproduced", "not reproduced", "not resolved")
-VERDICT_COLUMNS = {"verdict_paper_cuts": "with the paper's cuts", "verdict": "on converged scales"}
+VERDICT_COLUMNS = {"verdict_paper_cuts": "by the paper's method", "verdict": "on resolved scales"}
 
 # The figures, by number, and the tables that show each claim.
 EVIDENCE: dict[str, tuple[int | str, ...]] = {

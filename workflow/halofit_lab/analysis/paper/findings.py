@@ -10,7 +10,7 @@ from halofit_lab.analysis.paper.claims.finding import number
 from halofit_lab.analysis.paper.published import NONLINEAR_SLOPES, STABLE_CLUSTERING_SLOPE, index_label
 from halofit_lab.plotting.series import pick
 
-_CUTS = {"paper_cuts": "With the paper's own cuts", "converged": "On converged scales"}
+_CUTS = {"paper_cuts": "By its method, as we read it", "resolved": "On resolved scales"}
 
 
 class Paragraph(NamedTuple):
@@ -22,14 +22,14 @@ class Paragraph(NamedTuple):
 def findings(headline: pd.DataFrame, studies: Mapping[str, pd.DataFrame]) -> list[Paragraph]:
     """`studies` has the summary of each study of convergence that the report shows."""
     rms, slopes = headline.set_index("quantity"), pick(headline, quantity="nonlinear_slope")
-    clustering = [*_slopes(slopes), *_converged_slopes(studies.get("stable_clustering"))]
+    clustering = [*_slopes(slopes), *_averaged_slopes(studies.get("stable_clustering"))]
     paragraphs = [
         Paragraph("Halofit", " ".join(_halofit(rms)), "fig11_halofit_scale_free"),
         Paragraph("The older formulas", " ".join(_older_formulas(rms)), "fig05_hklm_scale_free"),
         Paragraph("Stable clustering", " ".join(clustering), next(iter(studies), "fig06_nonlinear_slope")),
     ]
     if text := " ".join(_resolution(studies.get("resolution_cut"))):
-        paragraphs.append(Paragraph("What “converged” is worth", text, "resolution_cut"))
+        paragraphs.append(Paragraph("What “resolved” is worth", text, "resolution_cut"))
     return paragraphs
 
 
@@ -52,6 +52,8 @@ def _older_formulas(rms: pd.DataFrame) -> Iterator[str]:
     for column, cuts in _CUTS.items():
         if not np.isnan(jmw95[column]):
             yield f"{cuts}, they are {pd96[column]:.0%} and {jmw95[column]:.0%} off."
+    if not np.isnan((refitted := rms.loc["rms_pd96_refitted"]).paper_cuts):
+        yield f"Once refitted, PD96 is {refitted.paper_cuts:.0%} off, where the paper found {refitted.paper:.0%}."
 
 
 def _slopes(slopes: pd.DataFrame) -> Iterator[str]:
@@ -68,7 +70,7 @@ def _slopes(slopes: pd.DataFrame) -> Iterator[str]:
             yield f"{cuts}, we measure {_range(found[column])}{only}."
 
 
-def _converged_slopes(summary: pd.DataFrame | None) -> Iterator[str]:
+def _averaged_slopes(summary: pd.DataFrame | None) -> Iterator[str]:
     if summary is None or summary.empty:
         return
     values = " and ".join(f"{row.slope:.2f} ± {row.error:.2f} for {index_label(row.n)}" for row in summary.itertuples())
@@ -88,7 +90,7 @@ def _resolution(summary: pd.DataFrame | None) -> Iterator[str]:
         f"Points that pass our resolution cut at {row.side}³ differ from the same points at {row.reference} "
         f"by {row.rms:.1%} rms, and the worst is {-row.lowest:.0%} low."
     )
-    yield f"Those that fail it but stand above the noise are typically {-row.median_unresolved:.0%} low."
+    yield f"Those that only the paper's method keeps are typically {-row.median_unresolved:.0%} low."
 
 
 def _range(values: pd.Series) -> str:

@@ -1,7 +1,7 @@
-"""The runs as Smith et al. (2003) would have judged them: its noise subtraction, its cuts, and a fit to what is left.
+"""The runs by the paper's method: its noise subtraction, its cuts as we read them, and a fit to what is left.
 
-Everywhere else, results rest on our stricter resolution cut. The two answer different questions: whether doing what
-the paper did gives its numbers, and whether its claims hold where the runs have converged.
+The other verdicts rest on our own resolution cut. The two answer different questions: whether doing what the paper
+did gives its numbers, and whether its claims hold where the runs are resolved.
 """
 
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from typing import Self
 
 import pandas as pd
 
-from halofit_lab.analysis.cuts import MIN_MODES, in_paper_window, passes_paper_cuts
+from halofit_lab.analysis.cuts import MIN_MODES, OUR_READING, Reading, in_paper_window, passes_paper_cuts
 from halofit_lab.analysis.paper.fit.selection import (
     OUTSIDE_WINDOW,
     common_cuts,
@@ -22,10 +22,10 @@ from halofit_lab.analysis.paper.results import Results, with_power
 from halofit_lab.particles.run import Run
 
 
-def with_paper_cuts(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
+def with_paper_cuts(rows: pd.DataFrame, run: Run, reading: Reading = OUR_READING) -> pd.DataFrame:
     """A run's corrected rows with the noise subtracted, where `resolved` means passing the paper's cuts."""
     subtracted = with_power(rows, rows.delta2_raw - rows.delta2_noise, {run.name: run})
-    return subtracted.assign(resolved=passes_paper_cuts(rows, run))
+    return subtracted.assign(resolved=passes_paper_cuts(rows, run, reading))
 
 
 def select_as_the_paper(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
@@ -37,7 +37,7 @@ def select_as_the_paper(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
 
 def paper_cut_table(runs: Sequence[tuple[Run, pd.DataFrame]]) -> pd.DataFrame:
     """The `point_table` of these cuts."""
-    tables = [select_as_the_paper(rows, run) for run, rows in runs]
+    tables = [select_as_the_paper(rows, run) for run, rows in runs if run.family != "discreteness"]
     tables += [select_theory(one_loop_rows(run), fitted=True) for run, _ in runs if run.family == "cdm_large"]
     return stacked(tables, runs="{}")
 
@@ -46,11 +46,10 @@ class PaperCutResults(Results):
     on_paper_cuts, fit_folder = True, "paper_cuts"
 
     @classmethod
-    def like(cls, results: Results) -> Self:
+    def like(cls, results: Results, reading: Reading = OUR_READING) -> Self:
         view = cls(results.inputs, list(results.runs.values()))
-        by_run = [
-            with_paper_cuts(rows, results.runs[name]) for name, rows in results.spectra.groupby("run", sort=False)
-        ]
+        groups = results.spectra.groupby("run", sort=False)
+        by_run = [with_paper_cuts(rows, results.runs[name], reading) for name, rows in groups]
         view.spectra = pd.concat(by_run) if by_run else results.spectra
         return view
 

@@ -10,6 +10,7 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import EBW
 from halofit_lab.models.nonlinear_scale import nonlinear_scale
 
+SIDE = 256  # Particles.
 INDICES = (-2.0, -1.5, -1.0, 0.0)
 
 # Slopes on the HKLM plane, and the slope in k that the nonlinear ones imply, by spectral index.
@@ -20,13 +21,14 @@ QUASI_LINEAR_ERRORS = dict(zip(INDICES, (0.03, 0.05, 0.06, 0.1), strict=True))
 NONLINEAR_ERRORS = dict(zip(INDICES, (0.09, 0.04, 0.04, 0.04), strict=True))
 STABLE_CLUSTERING_SLOPE = 1.5
 
-# Of halofit and PD96 over all runs, and of JMW95 over the scale-free ones.
-RMS_ERRORS = {"halofit": 0.086, "pd96": 0.54, "jmw95": 0.56}
+# Of halofit and PD96 over all runs, of JMW95 over the scale-free ones, and of a refitted PD96 over the power laws.
+RMS_ERRORS = {"halofit": 0.086, "pd96": 0.54, "jmw95": 0.56, "pd96_refitted": 0.12}
 RMS_QUANTITIES = {
     "rms_halofit_published": "halofit, published",
     "rms_halofit_refitted": "halofit, refitted",
     "rms_pd96": "PD96",
     "rms_jmw95": "JMW95",
+    "rms_pd96_refitted": "PD96, refitted",
 }
 
 

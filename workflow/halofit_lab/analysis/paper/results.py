@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.cuts import verdict_rows
+from halofit_lab.analysis.cuts import passes_paper_cuts, verdict_rows
 from halofit_lab.analysis.inputs import Inputs
+from halofit_lab.analysis.paper.catalogue import GLASS_RUNS
 from halofit_lab.analysis.paper.fit.selection import passes_cuts
 from halofit_lab.arrays import FloatArray
 from halofit_lab.cosmology.spectra import PowerLaw
@@ -21,7 +22,7 @@ from halofit_lab.models.pd96 import pd96
 from halofit_lab.particles.run import Run
 
 _TEXT_COLUMNS = ("run", "family", "load")
-_FLAG_COLUMNS = ("resolved",)
+_FLAG_COLUMNS = ("resolved", "paper_cuts")
 _NUMBER_COLUMNS = (
     *("a", "k", "modes", "delta2", "delta2_raw", "delta2_noise", "delta2_linear", "delta2_linear_hklm"),
     *("k_sigma", "n_eff", "curvature", "omega_m", "omega_lambda", "missing_variance"),
@@ -68,7 +69,8 @@ class Results:
         if not self.runs:
             return self.spectra
         keys = ["run", "a", "k"]
-        return self.spectra.merge(self.fit_table.loc[passes_cuts(self.fit_table), keys], on=keys)
+        rows = self.spectra.merge(self.fit_table.loc[passes_cuts(self.fit_table), keys], on=keys)
+        return rows[rows.family != "discreteness"]
 
     @cached_property
     def coefficients(self) -> Coefficients:
@@ -85,7 +87,13 @@ class Results:
 
     @cached_property
     def glass_power(self) -> pd.DataFrame | None:
-        return self._if_given("measured/glass/power.csv")
+        """Of the load of `glass_run`."""
+        return self._if_given(f"measured/{self.glass_run.load if self.glass_run else 'glass'}/power.csv")
+
+    @property
+    def glass_run(self) -> Run | None:
+        """The n = -2 run whose glass is most like the paper's."""
+        return next((self.runs[name] for name in GLASS_RUNS if name in self.runs), None)
 
     @cached_property
     def estimator_check(self) -> pd.DataFrame | None:
@@ -129,6 +137,7 @@ def with_scales(rows: pd.DataFrame, run: Run) -> pd.DataFrame:
         k_box=run.k_box,
         k_nyquist=run.k_nyquist,
         n=n,
+        paper_cuts=passes_paper_cuts(rows, run),
         k_0=rows.k * rows.delta2_linear ** (-1 / (3 + n)),
     )
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from halofit_lab.analysis.paper.hklm_fits import appendix_b_delta2, refit_appendix_b, refit_rows
 from halofit_lab.analysis.paper.published import CDM_MODELS
+from halofit_lab.analysis.paper.readings import readings_table
 from halofit_lab.analysis.paper.results import Results, spectral_index
 from halofit_lab.analysis.scores import rms_error
 from halofit_lab.cosmology.spectra import EBW
@@ -28,6 +29,7 @@ def all_tables(results: Results) -> dict[str, pd.DataFrame]:
         "table4": spectral_parameter_table(),
         "coefficients": coefficient_table(results),
         "hklm_fits": pd.DataFrame(_hklm_fit_rows(results)),
+        "readings": readings_table(results),
     }
 
 

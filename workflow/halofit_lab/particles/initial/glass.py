@@ -1,6 +1,6 @@
 """The glass load: random points that repel each other until the forces die away."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -13,23 +13,23 @@ from halofit_lab.particles.tasks import run_tasks, slices
 from halofit_lab.particles.vectors.team import Team
 
 # Momentum speeds up the slow rearrangement of neighbours but leaves long waves ringing, so the last steps have none.
-_MOMENTA = (0.7,) * 26 + (0.0,) * 4
-RELAXATION_STEPS = len(_MOMENTA)
+# A rough glass stops once its power below k_Ny has fallen to that of Smith et al. (2003) eq. 38.
+MOMENTA = {"glass": (0.7,) * 26 + (0.0,) * 4, "rough_glass": (0.0,) * 4}
 _LONGEST_MOVE = 0.3  # In particle spacings: close pairs of the random start would otherwise fly apart.
 _SOFTENING = 0.064
 
 
 def glass_load(
-    side: int, seed: int, threads: int | None = None, on_step: Callable[[], object] = lambda: None
+    side: int, seed: int, threads: int | None = None, on_step: Callable[[], object] = lambda: None, kind: str = "glass"
 ) -> Float32Array:
     """side^3 relaxed positions in the unit box (Smith et al. 2003, section 3), with neighbours close in the array.
 
-    `on_step` is called after each of the RELAXATION_STEPS.
+    `on_step` is called after each step: there is one for each of `MOMENTA[kind]`.
     """
     records, random, team = new_records(side**3), np.random.default_rng(seed), Team(threads)
     for part in slices(len(records)):
         positions_of(records)[part] = to_fixed(random.random((part.stop - part.start, 3)), 1.0)
-    _relax(Gravity(records, _SOFTENING, LEVELS["default"], team), _LONGEST_MOVE / side, team, on_step)
+    _relax(Gravity(records, _SOFTENING, LEVELS["default"], team), MOMENTA[kind], _LONGEST_MOVE / side, team, on_step)
     load = np.empty((len(records), 3), np.float32)
 
     def take_last_move(part: slice) -> None:
@@ -40,7 +40,9 @@ def glass_load(
     return load
 
 
-def _relax(gravity: Gravity, longest_move: float, team: Team, on_step: Callable[[], object]) -> None:
+def _relax(
+    gravity: Gravity, momenta: Sequence[float], longest_move: float, team: Team, on_step: Callable[[], object]
+) -> None:
     """A particle's momentum is its next move, which it makes before the following forces."""
     records, long, short, _, _ = gravity.particles
 
@@ -51,7 +53,7 @@ def _relax(gravity: Gravity, longest_move: float, team: Team, on_step: Callable[
         shortening = longest_move / np.maximum(np.sqrt(x * x + y * y + z * z), longest_move)
         moves[0], moves[1], moves[2] = x * shortening, y * shortening, z * shortening
 
-    for momentum in _MOMENTA:
+    for momentum in momenta:
         gravity.accelerate_all(lapse=1.0)
         run_tasks(partial(repel, momentum), slices(len(records)), team.size)
         on_step()

@@ -11,11 +11,12 @@ from halofit_lab.errors import InputError
 from halofit_lab.pipeline.config.design import design_runs
 from halofit_lab.pipeline.config.file import read_config_file
 from halofit_lab.pipeline.config.schema import Keys, first_violation, load_schema, suggestion, typed
-from halofit_lab.pipeline.locations import ROOT, portable, presets
+from halofit_lab.pipeline.locations import ROOT, archive_folder, portable, presets
 
 Config = dict[str, Any]
 
 _SPECTRUM_KINDS = {"n", "gamma", "table"}
+_ADDED_TO_LIBRARY = {"paper": ["eds_n-2_rough_glass"]}  # Runs of a preset that `library` selects like the 24.
 
 
 class _Layer(NamedTuple):
@@ -43,8 +44,11 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any], workdir: Pa
         keys, message = violation
         raise InputError(f"{_origin(layers, keys).origin}: {message}")
 
-    known = list(library.values["runs"])
+    added = _ADDED_TO_LIBRARY.get(preset, [])
+    known = [*library.values["runs"], *added]
     chosen = known if config["library"] == "all" else config["library"]
+    if config["library"] == "all" and config["from_archive"]:  # Archives of earlier releases lack the added runs.
+        chosen = [name for name in known if name not in added or (archive_folder(preset, workdir) / name).is_dir()]
     for name in chosen:
         if name not in known:
             origin = _origin(layers, ("library",)).origin

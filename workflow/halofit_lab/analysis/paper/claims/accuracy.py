@@ -1,15 +1,16 @@
-"""C19 to C22: how well the fitting formulas follow the runs."""
+"""C9 and C19 to C22: how well the fitting formulas follow the runs."""
 
 import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, for_each_index, number, span, unresolved
 from halofit_lab.analysis.paper.hklm_fits import appendix_b_delta2
-from halofit_lab.analysis.paper.published import INDICES
-from halofit_lab.analysis.paper.results import Results
+from halofit_lab.analysis.paper.published import CDM_MODELS, INDICES
+from halofit_lab.analysis.paper.results import Results, at_epochs
 from halofit_lab.analysis.scores import model_delta2, rms_error
 from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.models.coefficients import SMITH03
+from halofit_lab.models.halo_model import halo_model
 from halofit_lab.models.jmw95 import jmw95
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS
 from halofit_lab.plotting.series import pick
@@ -17,6 +18,32 @@ from halofit_lab.plotting.series import pick
 _FAMILIES = ("scale_free", "open", "flat", "cdm_large", "cdm_small")
 _MIN_POINTS = 10
 _OCTAVES = 2.0 ** np.arange(-3, 5)  # Edges in h/Mpc. Narrower bands would show mostly sample variance.
+
+
+def halo_model_accuracy(results: Results) -> Finding:
+    today = at_epochs(results.judged(), [1.0]).query("0.1 <= k <= 3")
+    by_model = {}
+    for key, model in CDM_MODELS.items():
+        boxes = [run for size in ("large", "small") if (run := results.runs.get(f"{key}_{size}"))]
+        parts = [
+            rows.assign(halo=halo_model(rows.k.to_numpy(), run.spectrum, run.cosmology))
+            for run in boxes
+            if len(rows := pick(today, run=run.name))
+        ]
+        if not parts or not _reaches_nonlinear(pd.concat(parts)):
+            return unresolved("needs nonlinear points of all four CDM models at z = 0")
+        by_model[model.label] = pd.concat(parts)
+    misses = pd.Series({label: rms_error(of.halo, of.delta2) for label, of in by_model.items()}).sort_values()
+    judged = pd.concat(by_model.values())
+    halofit = _published_rms(judged)
+    finding = Finding(
+        f"rms, best first: {', '.join(f'{label} {miss:.0%}' for label, miss in misses.items())}; halofit {halofit:.0%}",
+        f"{span(judged.k, 'k')} h/Mpc, z = 0",
+        rms_error(judged.halo, judged.delta2) > halofit,
+    )
+    if finding.holds and (misses.max() > 0.3 or set(misses.index[:2]) != {"SCDM", "τCDM"}):
+        return finding.undecided("the paper gives no recipe for its halo model, so ours is not the same")
+    return finding
 
 
 def older_formulas(results: Results) -> Finding:
@@ -83,12 +110,14 @@ def lcdm_accuracy(results: Results) -> Finding:
     if not (low.reach > 0.85).any():
         return unresolved("needs both ΛCDM boxes, resolved up to k = 1 h/Mpc")
     worst = [np.abs(1 / part.ratio.to_numpy() - 1).max(initial=0) for part in (low, high)]
-    in_full = all_hold([max(worst) <= 0.03, bands.reach.max() > 8.5 or None])
-    return Finding(
+    finding = Finding(
         f"within {worst[0]:.1%} at k < 1" + (f", and {worst[1]:.1%} beyond" if len(high) else ""),
         f"{len(bands)} octave bands at z < 3 that both boxes resolve, up to k = {bands.reach.max():.2g} h/Mpc",
-        in_full if results.on_paper_cuts else worst[0] <= 0.15,
+        worst[0] <= 0.15,
     )
+    if results.on_paper_cuts and finding.holds and not (max(worst) <= 0.03 and bands.reach.max() > 8.5):
+        return finding.undecided("3% needs the paper's own two runs, and ours have other phases and another code")
+    return finding
 
 
 def _published_rms(rows: pd.DataFrame) -> float:

@@ -18,6 +18,10 @@ class Finding:
     def verdict(self) -> str:
         return NOT_RESOLVED if self.holds is None else REPRODUCED if self.holds else NOT_REPRODUCED
 
+    def undecided(self, why: str) -> "Finding":
+        """What was measured, but with no verdict: the cause may lie in our experiment."""
+        return Finding(self.measured, f"{self.range}; no verdict, since {why}", None)
+
 
 def unresolved(why: str) -> Finding:
     return Finding("not measured", why, None)

@@ -1,4 +1,4 @@
-"""C1 to C9, which need no simulation. Each check takes what it judges as an argument."""
+"""C1 to C8, which need no simulation. Each check takes what it judges as an argument."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -18,8 +18,8 @@ from halofit_lab.analysis.paper.published import (
     spectral_parameter_grid,
 )
 from halofit_lab.arrays import FloatArray
-from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER, Cosmology
-from halofit_lab.cosmology.spectra import EBW, LinearSpectrum, PowerLaw
+from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER
+from halofit_lab.cosmology.spectra import EBW, PowerLaw
 from halofit_lab.cosmology.variance import lattice_missing_variance, missing_variance, missing_variance_factor
 from halofit_lab.models.coefficients import SMITH03, Coefficients
 from halofit_lab.models.halo_model import halo_model
@@ -125,18 +125,3 @@ def critical_index(coupling: Callable[[float], float] = power_law_lambda) -> Fin
         return Finding("the one-loop term does not go from positive to negative", searched, False)
     root = brentq(coupling, low, high, xtol=1e-4)
     return Finding(f"the one-loop term changes sign at n = {number(root, '.3f')}", searched, abs(root + 1.4) <= 0.05)
-
-
-def halo_model_accuracy(
-    model: Callable[[FloatArray, LinearSpectrum, Cosmology], FloatArray] = halo_model, *, with_ranking: bool = False
-) -> Finding:
-    k, misses = np.geomspace(0.1, 3, 25), {}
-    for label, spectrum, cosmology, _ in CDM_MODELS.values():
-        halofit = halofit_delta2(halofit_inputs(k, spectrum, cosmology), SMITH03)
-        misses[label] = np.abs(model(k, spectrum, cosmology) / halofit - 1).max()
-    ranked = sorted(misses.items(), key=lambda item: item[1])
-    return Finding(
-        "largest difference from halofit, best first: " + ", ".join(f"{label} {miss:.0%}" for label, miss in ranked),
-        "0.1 ≤ k ≤ 3 h/Mpc, z = 0",
-        max(misses.values()) <= 0.3 and (not with_ranking or {label for label, _ in ranked[:2]} == {"SCDM", "τCDM"}),
-    )

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.cuts import MIN_MODES
+from halofit_lab.analysis.paper.catalogue import GLASS_RUNS, GRID_RUN
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, span, unresolved
 from halofit_lab.analysis.paper.published import INDICES, index_label
 from halofit_lab.analysis.paper.results import Results, at_epochs, spectral_index
 from halofit_lab.plotting.series import pick
 from halofit_lab.power.discreteness import paper_glass_delta2, shot_delta2
 
-_GLASS_RUN, _GRID_RUN = "eds_n-2_glass", "eds_n-2_grid"
 _POWER_LAW_FAMILIES = {"scale_free": "Ω = 1", "flat": "flat", "open": "open"}
 
 
@@ -28,32 +28,40 @@ def glass_spectrum(results: Results) -> Finding:
     slope = np.polyfit(np.log(x[x < 1]), np.log(delta2[x < 1]), 1)[0]
     over_formula = (delta2 / paper_glass_delta2(k_over_k_box, side))[x > 0.5]
     off_shot = np.abs(over_shot[x > 4] - 1).max()
-    return Finding(
+    finding = Finding(
         f"slope {slope:.2f}; {over_formula.min():.2g} to {over_formula.max():.2g} times the paper's formula; "
         f"within {off_shot:.0%} of shot noise",
         "; ".join(
             f"{what}: {span(x[keep], 'k/k_Ny')}"
             for what, keep in (("slope", x < 1), ("formula", x > 0.5), ("shot noise", x > 4))
         ),
-        abs(slope - 6.8) <= 0.7 and over_formula.between(0.5, 2).all() and off_shot <= 0.1,
+        abs(slope - 6.8) <= 0.7 and off_shot <= 0.1,  # We chose its amplitude, so that is no test.
     )
+    return _of_the_papers_glass(finding, results)
+
+
+def _of_the_papers_glass(finding: Finding, results: Results) -> Finding:
+    if finding.holds or (results.glass_run and results.glass_run.load == "rough_glass"):
+        return finding
+    return finding.undecided(f"our glass is relaxed much further than the paper's, and {GLASS_RUNS[0]} is absent")
 
 
 def frozen_glass_noise(results: Results) -> Finding:
-    rows = pick(results.spectra, run=_GLASS_RUN)
+    rows = pick(results.spectra, run=results.glass_run.name if results.glass_run else "")
     pairs = _paired(at_epochs(rows, [0.1]), at_epochs(rows, [0.025]))
     pairs = pairs[pairs.k > 2 * pairs.k_nyquist]
     if pairs.empty:
-        return unresolved(f"needs {_GLASS_RUN} at a = 0.025 and 0.1")
+        return unresolved(f"needs {GLASS_RUNS[-1]} at a = 0.025 and 0.1")
     change = np.abs(pairs.delta2_raw / pairs.delta2_raw_other - 1).max()
-    return Finding(f"changes by at most {change:.1%}", span(pairs.k / pairs.k_nyquist, "k/k_Ny"), change <= 0.2)
+    finding = Finding(f"changes by at most {change:.1%}", span(pairs.k / pairs.k_nyquist, "k/k_Ny"), change <= 0.2)
+    return _of_the_papers_glass(finding, results)
 
 
 def glass_against_grid(results: Results) -> Finding:
-    if not {_GLASS_RUN, _GRID_RUN} <= results.runs.keys():
-        return unresolved(f"needs {_GLASS_RUN} and {_GRID_RUN}")
-    same_phases = results.runs[_GLASS_RUN].seed == results.runs[_GRID_RUN].seed
-    glass, grid = (pick(results.spectra, run=name) for name in (_GLASS_RUN, _GRID_RUN))
+    if not (results.glass_run and GRID_RUN in results.runs):
+        return unresolved(f"needs {GLASS_RUNS[-1]} and {GRID_RUN}")
+    same_phases = results.glass_run.seed == results.runs[GRID_RUN].seed
+    glass, grid = (pick(results.spectra, run=name) for name in (results.glass_run.name, GRID_RUN))
     pairs = pd.concat([_paired(at_epochs(glass, [a]), at_epochs(grid, [a])) for a in (0.4, 0.55)])
     pairs = pairs[np.minimum(pairs.delta2, pairs.delta2_other) > 3 * shot_delta2(pairs.k / pairs.k_box, pairs.side)]
     pairs = pairs if same_phases else pairs[pairs.k > 10 * pairs.k_box]

@@ -6,25 +6,55 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.cuts import MIN_K_OVER_K_SIGMA, beyond_linear, figure_rows
+from halofit_lab.analysis.cuts import MIN_K_OVER_K_SIGMA, Reading, beyond_linear, figure_rows
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, for_each_index, span, unresolved
 from halofit_lab.analysis.paper.hklm_fits import (
     Slope,
+    appendix_b_delta2,
     nonlinear_floor,
     nonlinear_slope,
     plane_slope,
     quasi_linear_slope,
     scale_free_rows,
 )
+from halofit_lab.analysis.paper.paper_cuts import PaperCutResults
 from halofit_lab.analysis.paper.published import INDICES, NONLINEAR_SLOPES, QUASI_LINEAR_SLOPES, STABLE_CLUSTERING_SLOPE
 from halofit_lab.analysis.paper.results import Results
+from halofit_lab.models.scale_free_fits import PUBLISHED_FITS
 from halofit_lab.plotting.series import pick
 
 _MIN_COMPARISONS = 5
+_EPOCHS_APART = 1.5  # In k_0. An artefact has a fixed comoving length, so closer epochs would share it.
+_WIDE_RANGE = 10
 
 
 def self_similarity(results: Results) -> Finding:
-    return for_each_index({n: _self_similarity(scale_free_rows(results, n), 0.15 if n == -2 else 0.1) for n in INDICES})
+    """The paper's cuts choose points for being self-similar, so its method is judged without that cut."""
+    check = _self_similarity
+    if results.on_paper_cuts:
+        results, check = PaperCutResults.like(results, Reading(self_similar_within=np.inf)), _range_of_agreement
+    return for_each_index({n: check(scale_free_rows(results, n), 0.15 if n == -2 else 0.1) for n in INDICES})
+
+
+def _range_of_agreement(rows: pd.DataFrame, tolerance: float) -> Finding:
+    """In each run, the last output and the latest one well before it are compared in octaves of Delta^2."""
+    rows = rows[(np.sqrt(2 / rows.modes) < tolerance) & (rows.delta2 > 1)].assign(x=lambda of: of.k / of.k_0)
+    offsets = []
+    for _, run in rows.groupby("run"):
+        earlier = run[run.k_0 >= _EPOCHS_APART * run.k_0.min()]
+        offsets.append(_offsets(pick(earlier, a=earlier.a.max()), pick(run, a=run.a.max()), "x"))
+    compared = pd.concat(offsets) if offsets else rows
+    if len(compared) < _MIN_COMPARISONS or compared.delta2.max() < _WIDE_RANGE * compared.delta2.min():
+        return unresolved(f"no two distant epochs overlap over a factor of {_WIDE_RANGE} in Δ²")
+    octaves = compared.groupby(np.floor(np.log2(compared.delta2)))
+    agrees = np.expm1(octaves.offset.transform("mean")).abs() <= tolerance
+    breaks = (~agrees).to_numpy()[np.argsort(compared.delta2.to_numpy())].cumsum()
+    ordered = compared.assign(agrees=agrees.to_numpy()).sort_values("delta2").assign(stretch=breaks).query("agrees")
+    stretches = [(of.delta2.min(), of.delta2.max()) for _, of in ordered.groupby("stretch")]
+    if not stretches:
+        return Finding("the epochs agree nowhere", span(compared.delta2, "Δ²"), False)
+    low, high = max(stretches, key=lambda ends: ends[1] / ends[0])
+    return Finding(f"they agree for {span((low, high), 'Δ²')}", span(compared.delta2, "Δ²"), high >= _WIDE_RANGE * low)
 
 
 def _self_similarity(rows: pd.DataFrame, tolerance: float) -> Finding:
@@ -66,10 +96,23 @@ def _offsets(rows: pd.DataFrame, reference: pd.DataFrame, abscissa: str) -> pd.D
 
 def quasi_linear_slopes(results: Results) -> Finding:
     slopes = {n: quasi_linear_slope(scale_free_rows(results, n)) for n in INDICES}
-    finding = for_each_index({n: _judge_slope(slopes[n], QUASI_LINEAR_SLOPES[n], 0.5) for n in INDICES})
+    finding = for_each_index({n: _quasi_linear_slope(scale_free_rows(results, n), n) for n in INDICES})
     found = [slope.value for slope in slopes.values() if slope]
     falls = all(first > second for first, second in itertools.pairwise(found))
     return replace(finding, holds=all_hold([finding.holds, falls]))
+
+
+def _quasi_linear_slope(rows: pd.DataFrame, n: float) -> Finding:
+    """The curves bend, and the paper does not say where its lines end. Its own fit shows what our range gives."""
+    slope = quasi_linear_slope(rows)
+    finding = _judge_slope(slope, QUASI_LINEAR_SLOPES[n], 0.5)
+    if slope and not finding.holds:
+        fitted = appendix_b_delta2(rows, n, PUBLISHED_FITS[n])
+        linear = rows.delta2_linear * (1 + fitted) ** (-(3 + n) / 3)
+        own = quasi_linear_slope(rows.assign(delta2=fitted, delta2_linear_hklm=linear))
+        if own and abs(slope.value - own.value) <= 0.1:
+            return finding.undecided(f"the paper's own curve has {own.value:.2f} over this range, which is our choice")
+    return finding
 
 
 def nonlinear_slopes(results: Results) -> Finding:

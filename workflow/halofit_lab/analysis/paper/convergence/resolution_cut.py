@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from halofit_lab.analysis.cuts import FLUID_LIMIT, MAX_K_SOFTENING, beyond_linear, figure_rows
+from halofit_lab.analysis.cuts import FLUID_LIMIT, MAX_K_SOFTENING, beyond_linear
 from halofit_lab.analysis.inputs import Inputs
-from halofit_lab.analysis.paper.convergence.archived import SAME_BIN, archived_spectra
+from halofit_lab.analysis.paper.convergence.archived import SAME_BIN, archived_spectra, studied_rows
 from halofit_lab.particles.softening import SPLINE_RADIUS_PER_SOFTENING
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.output import Plot
@@ -56,12 +56,12 @@ def table(spectra: pd.DataFrame) -> pd.DataFrame:
 
 def _paired(rows: pd.DataFrame, reference: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Large scales agree by construction, so they are left out, as they are from the fit."""
-    rows = figure_rows(rows)
+    rows = studied_rows(rows)
     return rows[beyond_linear(rows)].merge(reference, on=keys, suffixes=("", "_reference"))
 
 
 def summary(ratios: pd.DataFrame) -> pd.DataFrame:
-    """The fractional errors of the resolved points, and the median for the others that stand above the noise."""
+    """The fractional errors of the resolved points, and the median for the others that the paper's method keeps."""
     errors = ratios.assign(error=ratios.ratio - 1)
     resolved = errors[errors.resolved].groupby(_COMPARISON).error
     columns = {
@@ -92,7 +92,7 @@ def draw(ratios: pd.DataFrame) -> Figure:
         top.set_title(title)
         bottom.set_xlabel(label)
     keys = [Line2D([], [], color=colour, label=f"${side}^3$, median if resolved") for side, colour in colours.items()]
-    keys += [drawing.point_key("resolved"), drawing.point_key("unresolved, but above the noise", GREY, mfc="none")]
+    keys += [drawing.point_key("resolved"), drawing.point_key("kept only by the paper's method", GREY, mfc="none")]
     drawing.add_legend(figure, [*keys, Line2D([], [], color=GREY, ls=":", label="a limit of the cut")], 3)
     return figure
 

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from halofit_lab.analysis.cuts import figure_rows, verdict_rows
+from halofit_lab.analysis.cuts import verdict_rows
 from halofit_lab.analysis.inputs import Inputs
-from halofit_lab.analysis.paper.convergence.archived import SAME_BIN, archived_spectra
+from halofit_lab.analysis.paper.convergence.archived import SAME_BIN, archived_spectra, studied_rows
 from halofit_lab.analysis.paper.hklm_fits import Slope, nonlinear_floor, plane_slope
 from halofit_lab.analysis.paper.published import NONLINEAR_SLOPES, STABLE_CLUSTERING_SLOPE, index_label
 from halofit_lab.cosmology.spectra import PowerLaw
@@ -46,7 +46,7 @@ def plots(names: Sequence[str], inputs: Inputs) -> Iterator[Plot]:
 def table(spectra: pd.DataFrame) -> pd.DataFrame:
     parts = []
     for n, rows in spectra.groupby("n"):
-        raw = _on_plane(figure_rows(pick(rows, load="grid")).query(f"delta2_raw > {_LEAST_DRAWN}"), "raw")
+        raw = _on_plane(studied_rows(pick(rows, load="grid")).query(f"delta2_raw > {_LEAST_DRAWN}"), "raw")
         compensated = raw.delta2 / raw.delta2_linear_hklm**STABLE_CLUSTERING_SLOPE
         parts.append(raw.assign(series="point", power="raw", x=raw.delta2, y=compensated))
         slopes = pd.DataFrame(_slopes(rows), columns=[*_RUN, "power", "x", "y"])
@@ -140,7 +140,7 @@ def draw(results: pd.DataFrame) -> Figure:
     grid[1, 0].set_ylabel("slope on the HKLM plane")
     keys: list[Artist] = [Line2D([], [], color=ink, lw=3, label=f"${side:g}^3$") for side, ink in colours.items()]
     keys += [drawing.point_key(f"f = {softening:g}", marker=marker) for softening, marker in markers.items()]
-    keys += [drawing.point_key("unresolved", GREY, mfc="none"), Patch(color=SHADE, label="converged slope")]
+    keys += [drawing.point_key("unresolved", GREY, mfc="none"), Patch(color=SHADE, label="averaged slope")]
     keys += [
         drawing.point_key("slope, raw", VERMILION, "P"),
         drawing.point_key("slope, noise subtracted", "black", "v"),

@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from halofit_lab.analysis.cuts import figure_rows
+from halofit_lab.analysis.cuts import is_above_noise
+from halofit_lab.analysis.paper.catalogue import GRID_RUN
 from halofit_lab.analysis.paper.results import Results, at_epochs
 from halofit_lab.models.pd96 import pd96
+from halofit_lab.particles.run import Run
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, points, stack
 from halofit_lab.plotting.style import BLUE, DELTA2_LABEL, GREEN, ORANGE, PURPLE, SKY
 from halofit_lab.power.discreteness import paper_glass_delta2, shot_delta2
 
 AXES = {"x": "k / k_box", "y": "Delta^2"}
-GLASS_RUN, GRID_RUN = "eds_n-2_glass", "eds_n-2_grid"
 
 _LATE, _EARLY = "n = −2, a = 0.55", "n = −2, raw"
 _EARLY_EPOCHS = (0.3, 0.1, 0.025)
@@ -24,15 +25,15 @@ _LOAD_PANELS = {"n = −2, raw": False, "n = −2, corrected": True}
 _LOAD_EPOCHS = (0.55, 0.4)
 
 
-def _measured(results: Results, run: str, a: float, *, corrected: bool, series: str, panel: str) -> pd.DataFrame:
-    rows = at_epochs(pick(results.spectra, run=run), [a])
-    rows = figure_rows(rows, min_modes=0) if corrected else rows
+def _measured(results: Results, run: Run | None, a: float, *, corrected: bool, series: str, panel: str) -> pd.DataFrame:
+    rows = at_epochs(pick(results.spectra, run=run.name if run else ""), [a])
+    rows = rows[is_above_noise(rows, run)] if run and corrected else rows
     delta2 = rows.delta2_raw - rows.delta2_noise if corrected else rows.delta2_raw
     return points(series, rows, rows.k / rows.k_box, delta2, panel=panel)
 
 
 def _reference_curves(results: Results, epochs: Sequence[float], panel: str) -> Iterator[pd.DataFrame]:
-    run = results.runs.get(GLASS_RUN) or results.runs.get(GRID_RUN)
+    run = results.glass_run or results.runs.get(GRID_RUN)
     if run is None:
         return
     x = np.geomspace(0.8, 8 * run.side, 100)
@@ -42,7 +43,7 @@ def _reference_curves(results: Results, epochs: Sequence[float], panel: str) -> 
         yield curve("pd96", x, pd96(x * run.k_box, spectrum, run.cosmology, a), panel=panel, a=a)
     yield curve("shot_noise", x, shot_delta2(x, run.side), panel=panel)
     yield curve("glass_formula", x, paper_glass_delta2(x, run.side), panel=panel)
-    glass = pick(results.spectra, run=GLASS_RUN).drop_duplicates("k")
+    glass = pick(results.spectra, run=run.name if results.glass_run else "").drop_duplicates("k")
     yield curve("glass_noise", glass.k / glass.k_box, glass.delta2_noise, panel=panel)
 
 
@@ -68,11 +69,11 @@ def _draw_panels(table: pd.DataFrame, floors: Mapping[str, float], looks: Mappin
 def glass_table(results: Results) -> pd.DataFrame:
     return stack(
         [
-            _measured(results, GLASS_RUN, 0.55, corrected=False, series="raw", panel=_LATE),
-            _measured(results, GLASS_RUN, 0.55, corrected=True, series="corrected", panel=_LATE),
+            _measured(results, results.glass_run, 0.55, corrected=False, series="raw", panel=_LATE),
+            _measured(results, results.glass_run, 0.55, corrected=True, series="corrected", panel=_LATE),
             *_reference_curves(results, [0.55], _LATE),
             *(
-                _measured(results, GLASS_RUN, a, corrected=False, series=f"a = {a}", panel=_EARLY)
+                _measured(results, results.glass_run, a, corrected=False, series=f"a = {a}", panel=_EARLY)
                 for a in _EARLY_EPOCHS
             ),
             *_reference_curves(results, _EARLY_EPOCHS, _EARLY),
@@ -92,7 +93,7 @@ def loads_table(results: Results) -> pd.DataFrame:
         parts += [
             _measured(results, run, a, corrected=corrected, series=f"{load}, a = {a}", panel=panel)
             for a in _LOAD_EPOCHS
-            for load, run in (("glass", GLASS_RUN), ("grid", GRID_RUN))
+            for load, run in (("glass", results.glass_run), ("grid", results.runs.get(GRID_RUN)))
         ]
         parts += _reference_curves(results, _LOAD_EPOCHS, panel)
     return stack(parts)

@@ -18,8 +18,8 @@ from halofit_lab.plotting.style import BLUE, GREEN, GREY, ORANGE
 
 _COLUMNS: dict[str, dict[str, Any]] = {
     "paper": {"label": "Smith et al. (2003)", "color": "black", "marker": "x"},
-    "paper_cuts": {"label": "these runs, with the paper's cuts", "color": ORANGE, "marker": "D"},
-    "converged": {"label": "these runs, on converged scales", "color": BLUE, "marker": "o"},
+    "paper_cuts": {"label": "these runs, by the paper's method", "color": ORANGE, "marker": "D"},
+    "resolved": {"label": "these runs, on resolved scales", "color": BLUE, "marker": "o"},
 }
 _ESTIMATE: dict[str, Any] = {"label": "allowing for softening and other errors", "color": GREEN, "marker": "s"}
 _SPACING = 0.14

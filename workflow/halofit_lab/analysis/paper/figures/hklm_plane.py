@@ -1,11 +1,12 @@
 """Figures 5 and 7: power-law runs on the HKLM plane, each n raised above the last."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.typing import ColorType
 
 from halofit_lab.analysis.cuts import figure_rows
 from halofit_lab.analysis.paper.hklm_fits import refit_appendix_b, refit_rows
@@ -17,6 +18,7 @@ from halofit_lab.models.pd96 import pd96_function
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS, scale_free_function
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.series import curve, pick, points, stack
+from halofit_lab.plotting.style import TWO_COLUMNS, epoch_colours
 
 AXES = {"x": "linear Delta^2 at k_L", "y": "nonlinear Delta^2, before the offset"}
 LEFT_EDGE = 0.05
@@ -36,10 +38,10 @@ def _plane_parts(rows: pd.DataFrame, n: float, cosmology: Cosmology, panel: str)
     yield curve("pd96", _LINEAR, pd96_function(_LINEAR, n, cosmology), **where)
 
 
-def _draw_plane(axes: Axes, table: pd.DataFrame) -> None:
+def _draw_plane(axes: Axes, table: pd.DataFrame, epochs: Mapping[float, ColorType] | None = None) -> None:
     drawing.log_axes(axes, xlim=(LEFT_EDGE, _LINEAR[-1]), ylim=(0.03, 3e7))
     axes.set(xlabel=r"$\Delta^2_\mathrm{L}(k_\mathrm{L})$", ylabel=r"$\Delta^2_\mathrm{NL}(k_\mathrm{NL})$")
-    drawing.draw_offset_models(axes, table, OFFSETS)
+    drawing.draw_offset_models(axes, table, OFFSETS, epochs=epochs)
 
 
 def scale_free_table(results: Results) -> pd.DataFrame:
@@ -57,7 +59,7 @@ def scale_free_table(results: Results) -> pd.DataFrame:
 def draw_scale_free(table: pd.DataFrame) -> Figure:
     figure, grid = drawing.new_figure(5.0, 6.2)
     _draw_plane(grid[0, 0], table)
-    drawing.add_legend(figure, [*drawing.curve_keys(table.series), *drawing.unresolved_keys()], 3)
+    drawing.add_legend(figure, [*drawing.curve_keys(table.series), *drawing.limit_keys()], 3)
     return figure
 
 
@@ -72,10 +74,13 @@ def low_density_table(results: Results) -> pd.DataFrame:
 
 
 def draw_low_density(table: pd.DataFrame) -> Figure:
-    figure, grid = drawing.new_figure(4.6, 8.4, 2, sharex=True)
+    figure, grid = drawing.new_figure(TWO_COLUMNS, 5.8, 1, 2, sharey=True)
+    colours = epoch_colours(table.a.dropna())
     for axes, family in zip(grid.flat, _LOW_DENSITY, strict=True):
-        _draw_plane(axes, pick(table, panel=family))
+        _draw_plane(axes, pick(table, panel=family), colours)
         axes.set(label=family, title=f"{family} universes")
         axes.label_outer()
-    drawing.add_legend(figure, [*drawing.curve_keys(table.series), *drawing.unresolved_keys()], 2)
+    if colours:
+        drawing.add_epoch_bar(figure, grid, colours, "scale factor $a$", [f"{a:g}" for a in colours])
+    drawing.add_legend(figure, [*drawing.curve_keys(table.series), *drawing.limit_keys()], 4)
     return figure

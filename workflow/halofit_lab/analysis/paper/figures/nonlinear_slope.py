@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from halofit_lab.analysis.cuts import figure_rows
-from halofit_lab.analysis.paper.hklm_fits import Slope, nonlinear_floor, nonlinear_slope, plane_slope
+from halofit_lab.analysis.paper.hklm_fits import nonlinear_slope, plane_slope, scale_free_rows
 from halofit_lab.analysis.paper.paper_cuts import PaperCutResults
 from halofit_lab.analysis.paper.published import GAMMAS, INDICES
 from halofit_lab.analysis.paper.results import Results, with_power
@@ -25,6 +24,12 @@ _LINES: dict[str, dict[str, Any]] = {
     "ma_fry_beta_0": {"label": r"Ma & Fry: $\epsilon=0.4$, $\beta_0$ as marked", "color": GREY, "ls": "-.", "lw": 0.7},
     "ma_fry_epsilon": {"label": r"Ma & Fry: $\beta_0=0.25$, $\epsilon$ as marked", "color": GREEN, "ls": ":"},
 }
+# Each has a label, a colour, a marker, and a shift in n that keeps the bars apart.
+_MEASURED = {
+    "paper's cuts": ("our runs, by the paper's method", "black", "D", -0.07),
+    "noise subtracted": ("resolved, noise subtracted", BLUE, "o", 0.07),
+    "raw": ("resolved, raw", VERMILION, "s", 0.14),
+}
 
 
 def table(results: Results) -> pd.DataFrame:
@@ -36,20 +41,25 @@ def table(results: Results) -> pd.DataFrame:
     for series, delta2 in (("noise subtracted", rows.delta2_raw - rows.delta2_noise), ("raw", rows.delta2_raw)):
         variant.spectra = with_power(rows, delta2, results.runs)
         for index in INDICES:
-            resolved = nonlinear_slope(variant, index)
-            slope = resolved or plane_slope(figure_rows(pick(variant.spectra, n=index)), nonlinear_floor(index))
-            parts += _point(series, index, slope, resolved=resolved is not None)
+            parts += _point(series, index, variant, resolved=True)
     as_the_paper = PaperCutResults.like(results)
     for index in INDICES:
-        parts += _point("paper's cuts", index, nonlinear_slope(as_the_paper, index), resolved=False)
+        parts += _point("paper's cuts", index, as_the_paper, resolved=False)
     return stack(parts)
 
 
-def _point(series: str, n: float, slope: Slope | None, *, resolved: bool) -> list[pd.DataFrame]:
-    if slope is None:
+def _point(series: str, n: float, results: Results, *, resolved: bool) -> list[pd.DataFrame]:
+    """The slope with its formal error, and the range that it spans between the loads and the halves of its range."""
+    if (slope := nonlinear_slope(results, n)) is None:
         return []
-    gamma = slope_in_k(slope.value, n)
-    return [curve(series, [n], [gamma], error=gamma - slope_in_k(slope.value - slope.error, n), resolved=resolved)]
+    rows, middle = scale_free_rows(results, n), np.sqrt(slope.lowest * slope.highest)
+    others = [plane_slope(of_load, slope.lowest) for _, of_load in rows.groupby("load")]
+    others += [slope, plane_slope(rows, slope.lowest, middle), plane_slope(rows, middle)]
+    gamma, spanned = slope_in_k(slope.value, n), [slope_in_k(other.value, n) for other in others if other]
+    return [
+        curve(series, [n], [gamma], error=gamma - slope_in_k(slope.value - slope.error, n), resolved=resolved),
+        curve("systematic_range", [n, n], [min(spanned), max(spanned)], model=series),
+    ]
 
 
 def draw(table: pd.DataFrame) -> Figure:
@@ -64,12 +74,12 @@ def draw(table: pd.DataFrame) -> Figure:
 
     paper = pick(table, series="paper")
     keys += axes.plot(paper.x, paper.y, "x", color="black", ms=5, label="Smith et al. (2003)")
-    for series, colour, marker in (("noise subtracted", BLUE, "o"), ("raw", VERMILION, "s")):
-        drawing.draw_points(axes, pick(table, series=series), colour, marker, errors=True, size=5.5)
-        keys.append(drawing.point_key(f"measured, {series}", colour, marker))
-    drawing.draw_points(axes, pick(table, series="paper's cuts"), "black", "D", errors=True, size=5)
-    keys.append(drawing.point_key("measured, the paper's cuts", marker="D", mfc="none"))
-    for n in set(INDICES) - set(table.x[table.resolved]):
-        drawing.shade(axes, n - 0.1, n + 0.1)
-    drawing.add_legend(figure, [*keys, *drawing.unresolved_keys()], 2)
+    for series, (label, colour, marker, shift) in _MEASURED.items():
+        for n, ends in pick(table, series="systematic_range", model=series).groupby("x"):
+            axes.vlines(n + shift, ends.y.min(), ends.y.max(), color=colour, lw=4, alpha=0.3)
+        rows = pick(table, series=series)
+        drawing.draw_points(axes, rows.assign(x=rows.x + shift), colour, marker, errors=True, size=5)
+        keys.append(drawing.point_key(label, colour, marker, mfc="none" if series == "paper's cuts" else colour))
+    keys.append(Line2D([], [], color=GREY, lw=4, alpha=0.3, label="systematic range"))
+    drawing.add_legend(figure, keys, 2)
     return figure

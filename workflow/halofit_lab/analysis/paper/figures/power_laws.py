@@ -59,14 +59,14 @@ def draw(table: pd.DataFrame) -> Figure:
     figure, grid = drawing.new_figure(TWO_COLUMNS, 5.9, 3, len(INDICES), height_ratios=(1.9, 1, 1))
     measured = table[table.run != ""]
     markers = {load: marker for load, marker in (("glass", "o"), ("grid", "s")) if load in set(measured.series)}
-    colours = epoch_colours(measured.a.round(1))
+    colours = epoch_colours(measured.a)
     for n, (top, *lower) in zip(INDICES, grid.T, strict=True):
         column = pick(table, model=index_label(n))
         drawing.log_axes(top, title=index_label(n), xlabel="$k/k_0$", xlim=(_K_OVER_K0[0], _K_OVER_K0[-1]))
         top.set_ylim({-2: (0.5, 30), -1.5: (0.2, 20), -1: (0.05, 3), 0: (3e-4, 3)}[n])
         if n == -1:  # Less than two decades.
             top.set_yticks((0.1, 0.2, 0.5, 1, 2))
-        drawing.draw_curves(top, column)
+        drawing.draw_curves_over_points(top, column)
         for axes in lower:
             ratios = measured.y[measured.resolved & (measured.panel != "boost")]
             drawing.ratio_axes(axes, ratios, xlim=(0.01, 1e4), xticks=(0.1, 10, 1e3))
@@ -76,8 +76,8 @@ def draw(table: pd.DataFrame) -> Figure:
         for panel, axes in zip(("boost", *RATIO_LABELS), (top, *lower), strict=True):
             axes.set_label(f"{panel}, {index_label(n)}")
             rows = pick(measured, model=index_label(n), panel=panel)
-            for (load, a), output in rows.groupby(["series", rows.a.round(1)]):
-                drawing.draw_points(axes, output, colours[a], markers[load], size=2.1)
+            for (load, a), output in rows.groupby(["series", "a"]):
+                drawing.draw_points(axes, output, colours[a], markers[load], size=1.8)
             drawing.shade_unresolved(axes, rows)
 
     for axes, label in zip(
@@ -85,7 +85,7 @@ def draw(table: pd.DataFrame) -> Figure:
     ):
         axes.set_ylabel(label)
     if colours:
-        drawing.add_epoch_bar(figure, grid, colours, "scale factor $a$, to one decimal", [f"{a:.1f}" for a in colours])
+        drawing.add_epoch_bar(figure, grid, colours, "scale factor $a$", [f"{a:g}" for a in colours])
     keys = [drawing.point_key(f"{load} start", marker=marker) for load, marker in markers.items()]
     drawing.add_legend(figure, [*keys, *drawing.curve_keys(table.series), *drawing.unresolved_keys()], 4)
     return figure
