@@ -125,7 +125,7 @@ class Simulation:
             self._open_steps(active_level, self._of_whole(closing), self._beyond_whole(closing), lapse)
             return
         # The energies vary slowly, so they need not be known after each of many short steps.
-        overdue = math.log(clock.a_end / clock.energies[-1][0]) + timeline.span > self._accuracy.longest_step
+        overdue = math.log(clock.a_end / clock.energies[-1][0]) + timeline.span > self._accuracy.longest_step / 2
         measured, owed = overdue or clock.a_end == a_stop, self._beyond_whole(closing)
         if measured and clock.deepest >= (level := self._first_inner_level):  # The momenta must then be complete.
             clock.short_range_forces += gravity.accelerate_active(lapse, level, clock.largest_speed, inner=True)
