@@ -148,7 +148,7 @@ def _kick_cell(particles: Particles, levels: Levels, kick: Kick, cell: int, tall
         squares = quad(0, 0, 0, 0)
         while opening:
             particle = block + lowest_bit(opening)
-            deepest = max(deepest, np.int64(levels[particle]))
+            deepest = max(deepest, int(np.int64(levels[particle])))
             momentum = _open_step(particles, kick, particle)
             squares, speeds = squares + momentum * momentum, maximum(speeds, maximum(momentum, momentum * -1))
             opening &= opening - np.uint64(1)
