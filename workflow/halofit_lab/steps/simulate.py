@@ -1,7 +1,6 @@
 """Evolve a run with our own solver."""
 
 from pathlib import Path
-from typing import Any
 
 from halofit_lab.engines.snapshot_series import log_line, log_progress, simulate_once
 from halofit_lab.engines.treepm import evolve
@@ -19,7 +18,15 @@ def main(
     threads: int,
 ) -> None:
     def fill(folder: Path) -> None:
-        settings: dict[str, Any] = {"softening": softening, "accuracy": accuracy, "threads": threads}
-        evolve(ics, outputs, folder, **settings, progress=log_progress, report=log_line)
+        evolve(
+            ics,
+            outputs,
+            folder,
+            softening=softening,
+            accuracy=accuracy,
+            threads=threads,
+            progress=log_progress,
+            report=log_line,
+        )
 
     simulate_once(ics, [outputs, softening, accuracy, fingerprint], snapshots, simulation, fill)

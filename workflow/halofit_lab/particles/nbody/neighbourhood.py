@@ -37,9 +37,7 @@ _ROUGHNESS = 2**14  # In fixed point: what `rough_cell` may lose, for two partic
 
 class Points(NamedTuple):
     bins: Bins  # MOST_LANES spare slots follow each cell's points, so that whole vectors can be stored.
-    width: (
-        np.float32
-    )  # Of a cell, in cut-off radii of the whole tree force, the unit of every length here. It is at least 1.
+    width: np.float32  # Of a cell, in the whole force's cut-off, the unit of every length here. It is at least 1.
     rows: Float32Array  # (4, slots): x, y, z from the cell's corner, and PARTICLE.
     particle: IntArray  # That last row, as integers.
 

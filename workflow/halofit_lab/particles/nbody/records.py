@@ -12,7 +12,7 @@ from halofit_lab.particles.vectors.compiler import inlined
 from halofit_lab.particles.vectors.simd import Vector, add_rounded, bytes_at_least, lane, load_quad, quad
 
 Records = NDArray[np.uint32]  # (N, WORDS)
-Levels = NDArray[np.uint8]  # (N + BLOCK): the records' levels again, packed so that they are quick to search.
+Levels = NDArray[np.uint8]  # (N + BLOCK): the records' levels, packed to be quick to search. See `Kick.owed_from`.
 
 WORDS = 8
 POSITION = 0  # Three words.

@@ -313,9 +313,8 @@ def _take_tasks(worker: int, tickets: IntArray, job: _Job, lists: _Lists) -> tup
                     lists.members[np.uint64(size)] = slot
                     particle = job.points.particle[slot] - ACTIVE
                     size += (particle >= 0) & (job.levels[np.uint64(max(particle, 0))] >= job.least_level)
+                    _prefetch_particle(job, min(slot + np.uint64(GROUP_SIZE), np.uint64(slots)))
                 if size:
-                    for slot in range(np.uint64(following), np.uint64(min(2 * following - first, slots))):
-                        _prefetch_particle(job, slot)
                     place = current // side**2, current // side % side, current % side
                     listed, found = _force_on_group(job, lists, place, size)
                     targets, pairs = targets + size, pairs + size * listed
