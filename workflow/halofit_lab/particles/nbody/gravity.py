@@ -104,15 +104,15 @@ class Gravity:
         reach = 1 if early else reach_for(accuracy.negligible_share)
         self._points = new_points(self._homes, self.cutoff, self._rows)
         self._tree: Tree | None = None  # Of the last force.
-        self.whole = self._range(self.cutoff, reach, marks_per_cutoff=2)
-        self.inner = self._range(max(_INNER_SHARE * self.cutoff, self.spline_radius), reach, marks_per_cutoff=1)
+        self.whole = self._range(self.cutoff, reach)
+        self.inner = self._range(max(_INNER_SHARE * self.cutoff, self.spline_radius), reach)
         h = self.spline_radius / self.cutoff
         # The sums include each particle's own potential, and the short-range one has a non-zero mean.
         own_potential = mass * (SPLINE_CENTRAL_POTENTIAL / self.spline_radius - _MADELUNG)
         spread = CLOUD_MEAN_SQUARE_RADIUS - SPLINE_MEAN_SQUARE_RADIUS * h**2
         self._potential_offset = own_potential + spread * self.cutoff**2 / 6
 
-    def _range(self, cutoff: float, reach: float, marks_per_cutoff: int) -> _Range:
+    def _range(self, cutoff: float, reach: float) -> _Range:
         h, scale = self.spline_radius / self.cutoff, self.cutoff / cutoff
         criteria = Criteria(
             law=Law(np.float32(h), np.float32(max(reach / scale, h)), np.float32(scale)),
@@ -123,7 +123,7 @@ class Gravity:
             tide_unit=np.float32(self._mass / cutoff**3),
             own_tide=np.float32(central_force(h * scale)),
         )
-        return _Range(Neighbourhood(self._homes, self._points, cutoff, marks_per_cutoff, self._team), criteria)
+        return _Range(Neighbourhood(self._homes, self._points, cutoff, self._team), criteria)
 
     def lend_spare(self) -> Float32Array:
         """Two arrays of (N, 3), which are free until the next force."""

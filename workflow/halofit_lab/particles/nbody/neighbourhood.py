@@ -45,11 +45,10 @@ class Points(NamedTuple):
 class _Marks(NamedTuple):
     """An entry counts as marked if it is `stamp`, so nothing need be cleared between substeps."""
 
-    grid: NDArray[np.uint8]  # (size, size, size).
+    grid: NDArray[np.uint8]  # (size, size, size), of cells at least a cut-off wide.
     flat: NDArray[np.uint8]  # A view of it.
     centres: NDArray[np.uint8]  # The same, marked where all around is marked already.
     homes: NDArray[np.uint8]
-    per_cutoff: int  # Cells of the grid: 1 or 2.
     stamp: int
     home_reach: int  # In fixed point: the marks' reach, plus the farthest that any particle is from home.
 
@@ -73,12 +72,12 @@ def gather_all(records: Records, homes: Bins, points: Points, team: Team) -> Non
 
 
 class Neighbourhood:
-    def __init__(self, homes: Bins, points: Points, cutoff: float, marks_per_cutoff: int, team: Team) -> None:
+    def __init__(self, homes: Bins, points: Points, cutoff: float, team: Team) -> None:
         """`cutoff`, in box units, is how far the neighbours lie."""
         side, self._homes, self.points, self._team = homes.per_side, homes, points, team
-        size = min(int(marks_per_cutoff / cutoff), _MOST_MARKS_PER_SIDE)
+        size = min(int(1 / cutoff), _MOST_MARKS_PER_SIDE)
         grid, centres = np.zeros((2, size, size, size), np.uint8)
-        self._marks = _Marks(grid, grid.ravel(), centres.ravel(), np.zeros(side**3, np.uint8), marks_per_cutoff, 0, 0)
+        self._marks = _Marks(grid, grid.ravel(), centres.ravel(), np.zeros(side**3, np.uint8), 0, 0)
 
     def gather_near(
         self,
@@ -98,7 +97,7 @@ class Neighbourhood:
         marks, team = self._marks, self._team
         if marks.stamp == 255:
             marks.grid[:] = marks.centres[:] = marks.homes[:] = 0
-        reach = (marks.per_cutoff + 1) / len(marks.grid) * STEPS_PER_BOX + 1.001 * speed * float(lapse) + _ROUGHNESS
+        reach = 2 / len(marks.grid) * STEPS_PER_BOX + 1.001 * speed * float(lapse) + _ROUGHNESS
         self._marks = marks = marks._replace(
             stamp=marks.stamp % 255 + 1, home_reach=math.ceil(min(reach, STEPS_PER_BOX / 2))
         )
@@ -123,18 +122,13 @@ def _place_all(worker: int, tickets: IntArray, records: Records, homes: Bins, po
 
 
 @inlined
-def _mark_around(marks: _Marks, x: int, y: int, z: int, reach: int) -> None:
+def _mark_around(marks: _Marks, x: int, y: int, z: int) -> None:
     grid, size, stamp = marks.grid, len(marks.grid), np.uint8(marks.stamp)
-    inside = reach <= z < size - reach
-    for i in range(-reach, reach + 1):
-        for j in range(-reach, reach + 1):
+    before, after = np.uint64(wrapped(z - 1, size)), np.uint64(wrapped(z + 1, size))
+    for i in range(-1, 2):
+        for j in range(-1, 2):
             line = grid[np.uint64(wrapped(x + i, size)), np.uint64(wrapped(y + j, size))]
-            if inside:  # Then the stores merge.
-                for k in range(2 * reach + 1):
-                    line[np.uint64(z - reach) + np.uint64(k)] = stamp
-            else:
-                for k in range(-reach, reach + 1):
-                    line[np.uint64(wrapped(z + k, size))] = stamp
+            line[before] = line[np.uint64(z)] = line[after] = stamp
 
 
 @inlined
@@ -148,10 +142,7 @@ def _mark_near(marks: _Marks, centre: np.uint64, x: np.uint32, y: np.uint32, z: 
     size = np.uint32(len(marks.grid))
     line = np.uint32(centre) // size
     i, j, k = np.int64(line // size), np.int64(line % size), np.int64(np.uint32(centre) % size)
-    if marks.per_cutoff == 1:  # With a constant, the compiler unrolls the loops.
-        _mark_around(marks, i, j, k, 1)
-    else:
-        _mark_around(marks, i, j, k, 2)
+    _mark_around(marks, i, j, k)
     for a in range(*_homes_around(x, marks.home_reach, side)):
         for b in range(*_homes_around(y, marks.home_reach, side)):
             for c in range(*_homes_around(z, marks.home_reach, side)):

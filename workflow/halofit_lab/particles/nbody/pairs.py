@@ -45,7 +45,7 @@ _Targets = tuple[Vector, Vector, Vector]
 Triple = tuple[np.float32, np.float32, np.float32]
 
 CAPACITY = 3376  # Of a list of sources, which is flat: a row of each of x, y, z and MASS. Rows start apart in the page.
-_CLUSTER_FOURS = 3  # So many fours of targets share a choice among the sources.
+_CLUSTER_FOURS = 2  # So many fours of targets share a choice among the sources.
 _NEWTON = 1.5 if ROUGH_ROOTS else 1.0
 
 

@@ -8,7 +8,7 @@ from halofit_lab.arrays import Float32Array, IntArray
 from halofit_lab.particles.nbody.cells import wrapped
 from halofit_lab.particles.nbody.neighbourhood import ACTIVE, Points
 from halofit_lab.particles.nbody.pairs import CAPACITY, Group, Law, Triple, distance2_to_box, sum_pairs
-from halofit_lab.particles.nbody.records import STEPPING, Levels, Records, as_float
+from halofit_lab.particles.nbody.records import STEPPING, Levels, Records, as_float, as_word
 from halofit_lab.particles.nbody.tree import (
     CHILDREN,
     FAR_AWAY,
@@ -77,7 +77,9 @@ class _Lists(NamedTuple):
     """One worker's scratch space. Each node or leaf that waits to be opened comes with the number of its cell."""
 
     group: Group
-    members: IntArray
+    members: IntArray  # The targets' slots.
+    keys: Float32Array  # By which they are ranked.
+    ranked: IntArray  # The same slots, in the order of `Group.targets`.
     middles: Float32Array  # (27, 4): the group's middle, from the corner of each cell around.
     stack: IntArray  # Flat: a row of nodes and a row of cells.
     batch: IntArray  # Rows of a vector's place in the nodes, and its cell.
@@ -108,6 +110,8 @@ class Walker:
                     far=aligned_zeros((4 * CAPACITY,)),
                 ),
                 members=aligned_zeros((GROUP_SIZE + MOST_LANES,), np.int32),
+                keys=aligned_zeros((GROUP_SIZE,)),
+                ranked=aligned_zeros((GROUP_SIZE,), np.int32),
                 middles=aligned_zeros((27, 4)),
                 stack=aligned_zeros((2 * _STACK_CAPACITY,), np.int32),
                 batch=aligned_zeros((_BATCH * CHILDREN // LANES + 1, 2), np.int64),
@@ -222,22 +226,35 @@ def _stack_roots(job: _Job, lists: _Lists, cell: tuple[int, int, int], low: Vect
 
 @inlined
 def _gather_group(job: _Job, lists: _Lists, size: int) -> tuple[Vector, Vector]:
-    """Fill the targets. Returns the least and the greatest of their coordinates and last accelerations."""
-    rows, targets = job.points.rows, lists.group.targets
+    """Fill the targets. Returns the least and the greatest of their coordinates and last accelerations.
+
+    They go in order along their longest side, so that neighbours in the list are compact, and reach fewer sources.
+    """
+    rows, keys, group = job.points.rows, lists.keys, lists.group
     low, high = quad(FAR_AWAY, FAR_AWAY, FAR_AWAY, 1e30), quad(0, 0, 0, 0)
     for member in range(np.uint64(size)):
         slot = np.uint64(lists.members[member])
         acceleration = as_float(job.records[np.uint64(job.points.particle[slot] - ACTIVE), STEPPING])
         point = quad(rows[0, slot], rows[1, slot], rows[2, slot], acceleration)
-        store(targets, (member, 0), point)
+        store(group.sums, (member, 0), point)  # As scratch space.
         low, high = minimum(low, point), maximum(high, point)
-    for member in range((size + 3) // 4 * 4):  # The last four are filled up with targets of no interest.
-        store(
-            targets,
-            (member, 0),
-            load_quad(targets, (member, 0)) - (low + high) * 0.5 if member < size else quad(0, 0, 0, 0),
-        )
-        store(lists.group.sums, (member, 0), quad(0, 0, 0, -job.criteria.own_tide))
+    x, y, z = lane(high - low, 0), lane(high - low, 1), lane(high - low, 2)
+    axis = np.uint64(2 if z > max(x, y) else int(y > x))
+    for first in range(0, GROUP_SIZE, LANES):
+        store(keys, first, spread(FAR_AWAY))
+    for member in range(np.uint64(size)):  # The last bits break ties.
+        place = as_word(group.sums[member, axis] + np.float32(1))
+        keys[member] = as_float(np.uint32(place // GROUP_SIZE * GROUP_SIZE + member))
+    for member in range(np.uint64(size)):
+        rank = 0
+        for first in range(0, GROUP_SIZE, LANES):
+            rank += count_true(load(keys, first) < keys[member])
+        store(group.targets, (rank, 0), load_quad(group.sums, (member, 0)) - (low + high) * 0.5)
+        lists.ranked[np.uint64(rank)] = lists.members[member]
+    for member in range(size, (size + 3) // 4 * 4):  # The last four are filled up with targets of no interest.
+        store(group.targets, (member, 0), quad(0, 0, 0, 0))
+    for member in range((size + 3) // 4 * 4):
+        store(group.sums, (member, 0), quad(0, 0, 0, -job.criteria.own_tide))
     return low, high
 
 
@@ -260,7 +277,7 @@ def _force_on_group(job: _Job, lists: _Lists, cell: tuple[int, int, int], size: 
             summed, listed = summed + listed, 0
     units = quad(criteria.force_unit, criteria.force_unit, criteria.force_unit, criteria.tide_unit)
     for member in range(np.uint64(size)):
-        particle = job.points.particle[np.uint64(lists.members[member])] - ACTIVE
+        particle = job.points.particle[np.uint64(lists.ranked[member])] - ACTIVE
         store(job.field, (particle, 0), load_quad(lists.group.sums, (member, 0)) * units)
     return summed, potential
 
