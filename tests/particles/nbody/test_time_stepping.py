@@ -33,6 +33,13 @@ def test_an_exact_history_has_no_energy_error():
     assert energy_error(linear_growth_on_a_lattice(np.geomspace(0.01, 1, 30))) < 1e-3
 
 
+def test_a_potential_energy_that_passes_through_zero_is_no_energy_error():
+    a = np.geomspace(0.01, 1, 400)
+    history = np.transpose([a, 2 * a, -3 * a + 3 / a])
+    history[-1, 1] += 0.002
+    assert energy_error(history) == pytest.approx(0.001, rel=0.1)
+
+
 def test_heat_from_nowhere_is_an_energy_error():
     history = linear_growth_on_a_lattice(np.geomspace(0.01, 1, 400))
     history[-1, 1] += 0.33

@@ -8,7 +8,10 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
 def energy_error(history: Sequence[Sequence[float]]) -> float:
-    """The change in that integral over |W| at the end, from rows of (a, K, W) in order of time."""
+    """The change in that integral over |W| at the end, from rows of (a, K, W) in order of time.
+
+    A lattice has a positive W, which clustering takes through zero. So K stands in wherever it is the larger.
+    """
     a, kinetic, potential = np.array(history).T
     # a W of an undisturbed load is constant and can be far the largest term, so it is what gets interpolated.
     log_a, smooth = np.log(a), a * (2 * kinetic + potential)
@@ -22,4 +25,4 @@ def energy_error(history: Sequence[Sequence[float]]) -> float:
         inside = span * (_NODES + 1) / 2
         integral += span / 2 * np.sum(_WEIGHTS * np.polyval(curve, inside) * np.exp(-inside)) / a[step]
     energy = kinetic + potential
-    return float(abs(energy[-1] - energy[0] + integral) / abs(potential[-1]))
+    return float(abs(energy[-1] - energy[0] + integral) / max(abs(potential[-1]), kinetic[-1]))
