@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,18 @@ from halofit_lab.particles.nbody.records import STEPS_PER_BOX, momenta_of, new_r
 from halofit_lab.particles.tasks import run_tasks, slices
 from halofit_lab.particles.vectors.team import Team
 
-# Momentum speeds up the slow rearrangement of neighbours but leaves long waves ringing, so the last steps have none.
-# A rough glass stops once its power below k_Ny has fallen to that of Smith et al. (2003) eq. 38.
-MOMENTA = {"glass": (0.7,) * 26 + (0.0,) * 4, "rough_glass": (0.0,) * 4}
-_LONGEST_MOVE = 0.3  # In particle spacings: close pairs of the random start would otherwise fly apart.
+
+class Relaxation(NamedTuple):
+    momenta: Sequence[float]  # For each step, the share of the last move that is kept.
+    longest_move: float  # In particle spacings: close pairs of the random start would otherwise fly apart.
+
+
+RELAXATIONS = {
+    # Momentum speeds up the slow rearrangement of neighbours but leaves long waves ringing, so the last steps lack it.
+    "glass": Relaxation((0.7,) * 26 + (0.0,) * 4, 0.3),
+    # Chosen for a power within a factor of 2 of Smith et al. (2003) eq. 38, above half the Nyquist wavenumber.
+    "rough_glass": Relaxation((0.0,) * 3, 0.22),
+}
 _SOFTENING = 0.064
 
 
@@ -24,12 +33,13 @@ def glass_load(
 ) -> Float32Array:
     """side^3 relaxed positions in the unit box (Smith et al. 2003, section 3), with neighbours close in the array.
 
-    `on_step` is called after each step: there is one for each of `MOMENTA[kind]`.
+    `on_step` is called after each step of `RELAXATIONS[kind]`.
     """
     records, random, team = new_records(side**3), np.random.default_rng(seed), Team(threads)
     for part in slices(len(records)):
         positions_of(records)[part] = to_fixed(random.random((part.stop - part.start, 3)), 1.0)
-    _relax(Gravity(records, _SOFTENING, LEVELS["default"], team), MOMENTA[kind], _LONGEST_MOVE / side, team, on_step)
+    momenta, longest_move = RELAXATIONS[kind]
+    _relax(Gravity(records, _SOFTENING, LEVELS["default"], team), momenta, longest_move / side, team, on_step)
     load = np.empty((len(records), 3), np.float32)
 
     def take_last_move(part: slice) -> None:

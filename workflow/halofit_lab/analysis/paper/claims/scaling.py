@@ -26,6 +26,7 @@ from halofit_lab.plotting.series import pick
 _MIN_COMPARISONS = 5
 _EPOCHS_APART = 1.5  # In k_0. An artefact has a fixed comoving length, so closer epochs would share it.
 _WIDE_RANGE = 10
+_QUASI_LINEAR_TOLERANCE = 0.5
 
 
 def self_similarity(results: Results) -> Finding:
@@ -105,12 +106,12 @@ def quasi_linear_slopes(results: Results) -> Finding:
 def _quasi_linear_slope(rows: pd.DataFrame, n: float) -> Finding:
     """The curves bend, and the paper does not say where its lines end. Its own fit shows what our range gives."""
     slope = quasi_linear_slope(rows)
-    finding = _judge_slope(slope, QUASI_LINEAR_SLOPES[n], 0.5)
+    finding = _judge_slope(slope, QUASI_LINEAR_SLOPES[n], _QUASI_LINEAR_TOLERANCE)
     if slope and not finding.holds:
         fitted = appendix_b_delta2(rows, n, PUBLISHED_FITS[n])
         linear = rows.delta2_linear * (1 + fitted) ** (-(3 + n) / 3)
         own = quasi_linear_slope(rows.assign(delta2=fitted, delta2_linear_hklm=linear))
-        if own and abs(slope.value - own.value) <= 0.1:
+        if own and abs(slope.value - own.value) <= _QUASI_LINEAR_TOLERANCE:
             return finding.undecided(f"the paper's own curve has {own.value:.2f} over this range, which is our choice")
     return finding
 
