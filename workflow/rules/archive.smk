@@ -8,7 +8,7 @@ rule archive:
     """Refresh the archive, with the fit and verdicts that `verify` compares."""
     input:
         measurements=all_measurements(),
-        **{"corrected": [], "claims": []} | REFERENCE_FILES,
+        **{"coefficients": [], "corrected": [], "claims": []} | REFERENCE_FILES,
     params:
         archive=f"results/archive/{config['preset']}",
         measured=Path(RESULTS, "measured"),

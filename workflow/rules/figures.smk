@@ -22,7 +22,7 @@ REPORTED_STUDIES = list(catalogue.STUDIES) if config["preset"] in catalogue.LIBR
 
 
 # These draw from the archives of several presets. `convergence` is made only when asked for.
-for study, (module, *archived_runs) in catalogue.ARCHIVE_FIGURES.items():
+for study, (module, *archived_runs) in catalogue.ARCHIVE_FIGURES.items() if config["analysis"] != "self_similar" else []:
 
     rule:
         name:

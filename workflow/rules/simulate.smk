@@ -94,7 +94,7 @@ if config["engine"] == "treepm":
         params:
             outputs=lambda wildcards: RUNS[wildcards.run]["outputs"],
             softening=lambda wildcards: RUNS[wildcards.run]["softening"],
-            accuracy=config["accuracy"],
+            accuracy=lambda wildcards: recipes.accuracy(config, wildcards.run),
             code=code("simulate"),
         log:
             f"{RESULTS}/logs/simulate/{{run}}.log",
@@ -122,7 +122,7 @@ else:
         params:
             outputs=lambda wildcards: RUNS[wildcards.run]["outputs"],
             softening=lambda wildcards: RUNS[wildcards.run]["softening"],
-            accuracy=config["accuracy"],
+            accuracy=lambda wildcards: recipes.accuracy(config, wildcards.run),
             binary=lambda wildcards: file_digest(Path(config["gadget4"]["binary"])),
             gadget4=untracked(as_json(config["gadget4"])),
             ranks=untracked(lambda wildcards: config["threads"]),

@@ -9,8 +9,8 @@ properties:
     description: Take the measurements of the preset's runs from the archive instead of simulating them.
     type: boolean
   analysis:
-    description: What is made from the runs, the paper's fit and figures, refit1's calibration, or refit2's.
-    enum: [paper, calibration, design]
+    description: What is made from the runs, the paper's fit and figures, refit1, refit2, or converged power laws.
+    enum: [paper, calibration, design, self_similar]
   design:
     $ref: design.schema.yaml
   particles_per_side:

@@ -80,6 +80,9 @@ properties:
     minimum: 0.005
     maximum: 0.25
     default: 0.064
+  accuracy:
+    description: The solver's accuracy for this run alone. Default, that of the config.
+    enum: [fast, default, high, reference]
   outputs:
     description: The scale factors at which the spectrum is measured, in any order.
     type: array

@@ -43,3 +43,10 @@ def test_a_seed_fixes_the_glass():
     first, again, other = (glass_load(16, seed) for seed in (1, 1, 2))
     np.testing.assert_array_equal(first, again)
     assert not np.allclose(first, other)
+
+
+def test_a_rough_glass_has_the_papers_amplitude():
+    power = measure_power(2 * np.pi * glass_load(32, seed=0, kind="rough_glass"), 2 * np.pi)
+    ratio = power.p_raw / power.shot_noise * shot_delta2(power.k, 32) / paper_glass_delta2(power.k, 32)
+    octaves = np.floor(np.log2(power.k / 16))
+    assert all(0.5 < np.mean(ratio[octaves == octave]) < 2 for octave in (-1, 0, 1, 2))

@@ -39,6 +39,21 @@ def power_law_lambda(n: float) -> float:
     """lambda in Delta^2 = Delta^2_L (1 + lambda Delta^2_L)."""
     if not -3 < n < -1:
         raise InputError(f"n is {n}, but the one-loop integrals of a power law converge only for -3 < n < -1.")
+    return _finite_part(n)
+
+
+def renormalised_correction(k: FloatArray, spectrum: PowerLaw) -> FloatArray:
+    """(P_22 + P_13) / P_L for -3 < n < 1/2, without the term in k^2 that diverges for n >= -1.
+
+    Pajer & Zaldarriaga (2013), arXiv:1301.7182. At n = -1 the divergence leaves a logarithm.
+    """
+    if spectrum.n == -1:
+        return -_B_AT_INFINITY / 504 * np.log(k / spectrum.k_0) * spectrum.delta2(k)
+    return _finite_part(spectrum.n) * spectrum.delta2(k)
+
+
+def _finite_part(n: float) -> float:
+    """Above n = -1, the closed form of the upper end cancels the divergence."""
     spectrum = PowerLaw(n)
     r, weights = _radial_nodes()
     power = float(spectrum.power(1.0))

@@ -70,7 +70,7 @@ def archived_runs(config: Config, workdir: Path) -> list[str]:
             raise InputError(f"{problem}. Run without --from-archive, or leave {name} out of `library`.")
         elif config["analysis"] == "design" and name in held:
             raise InputError(f"{problem}. Run without --from-archive.")
-        elif config["analysis"] == "calibration" and (folder / name).is_dir():
+        elif config["analysis"] in ("calibration", "self_similar") and (folder / name).is_dir():
             raise InputError(f"{problem}. Run without --from-archive, or give the changed run a new name.")
     require_intact(folder, [], shared_files(config, found))
     return found

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from halofit_lab.cosmology.background import Cosmology
+from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER, Cosmology
 from halofit_lab.cosmology.universe import checked_universe
 from halofit_lab.engines.gadget4.binary import compile_options, require_support
 from halofit_lab.engines.gadget4.launch import is_srun
@@ -26,7 +26,9 @@ def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
     """Raises at the first fault. Otherwise returns lines for the user: how each table was read, and any warnings."""
     notes: list[str] = []
     _check_names(config)
-    if config["analysis"] != "paper":
+    if config["analysis"] == "self_similar":
+        _check_self_similar(config)
+    elif config["analysis"] != "paper":
         _check_modern_method(config)
     if config["analysis"] == "calibration":
         _check_calibration(config)
@@ -88,6 +90,26 @@ def _check_modern_method(config: dict[str, Any]) -> None:
         raise InputError("a calibration subtracts no shot noise. Set correction.discreteness to none.")
     if config["initial"]["amplitudes"] != "fixed":
         raise InputError("a calibration's weights assume fixed amplitudes. Set initial.amplitudes to fixed.")
+
+
+def _check_self_similar(config: dict[str, Any]) -> None:
+    if config["sources"] or any(run.get("overlay") for run in config["runs"].values()):
+        raise InputError("`analysis: self_similar` uses only its own runs. Remove `sources` and `overlay`.")
+    if config["correction"]["discreteness"] != "none":
+        raise InputError("`analysis: self_similar` uses raw power. Set correction.discreteness to none.")
+    firsts: dict[float, tuple[str, tuple[float, float]]] = {}
+    for name in config["runs"]:
+        run = run_description(config, name)
+        if "n" not in run["spectrum"] or Cosmology.from_settings(run) != EINSTEIN_DE_SITTER:
+            raise InputError(f"runs.{name} is not scale-free. Give it a power law, omega_m: 1 and nothing else.")
+        n = run["spectrum"]["n"]
+        scales = run["box"] / run["side"], run["spectrum"]["delta2_kb"] * (run["side"] / 2) ** (3 + n)
+        first, wanted = firsts.setdefault(n, (name, scales))
+        if not all(math.isclose(*pair, rel_tol=1e-4) for pair in zip(scales, wanted, strict=True)):
+            raise InputError(
+                f"runs.{name} and {first} have the same n, and so are compared epoch by epoch. "
+                "Give them the same particle spacing and linear spectrum."
+            )
 
 
 def _check_calibration(config: dict[str, Any]) -> None:

@@ -16,8 +16,8 @@ from halofit_lab.pipeline.fingerprints import fingerprint
 # Raise this when a change moves the measurements, so that `verify --preset smoke` fails, and refresh that archive.
 NUMERICS_VERSION = 1
 SOLVER_STEPS = {"treepm": "simulate", "gadget4": "simulate_gadget4"}
-# A run's `half_resolution` does move particles, but `side` shows it.
-_MOVE_NO_PARTICLE = ("label", "family", "use", "published", "overlay", "correlation", "half_resolution")
+# A run's `half_resolution` does move particles, but `side` shows it. Its `accuracy` joins that of the solver.
+_MOVE_NO_PARTICLE = ("label", "family", "use", "published", "overlay", "correlation", "half_resolution", "accuracy")
 _PATHS_AND_LOOKS = ("measured", "snapshots", "linear", "label", "overlay")  # Of a source.
 _ALWAYS_STATED = ("h", "load", "softening")  # Readers of run.json and record.json rely on these.
 
@@ -26,6 +26,10 @@ def particle_side(config: Config, name: str) -> int:
     """Only a design gives a run a `side` of its own."""
     run = config["runs"][name]
     return run.get("side", config["particles_per_side"] // (2 if run["half_resolution"] else 1))
+
+
+def accuracy(config: Config, name: str) -> str:
+    return str(config["runs"][name].get("accuracy", config["accuracy"]))
 
 
 def run_description(config: Config, name: str) -> dict[str, Any]:
@@ -43,8 +47,8 @@ def physical_description(config: Config, name: str, workdir: Path = Path()) -> d
 
 
 def particle_settings(config: Config, name: str, workdir: Path = Path()) -> dict[str, Any]:
-    settings = physical_description(config, name, workdir) | {key: config[key] for key in ("engine", "accuracy")}
-    settings |= _without_defaults(config["power"])
+    settings = physical_description(config, name, workdir) | {"engine": config["engine"]}
+    settings |= {"accuracy": accuracy(config, name)} | _without_defaults(config["power"])
     return settings | ({"glass_seed": config["glass_seed"]} if settings["load"] != "grid" else {})
 
 

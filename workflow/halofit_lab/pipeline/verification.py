@@ -49,10 +49,9 @@ class Outcome(NamedTuple):
 
 
 def possible_stages(config: Config) -> list[str]:
-    later = (
-        ["corrected power", "fit", *["claims"] * bool(config["library"])] if config["analysis"] == "paper" else ["fit"]
-    )
-    return [*_MEASURED_STAGES, *later]
+    if config["analysis"] == "paper":
+        return [*_MEASURED_STAGES, "corrected power", "fit", *["claims"] * bool(config["library"])]
+    return [*_MEASURED_STAGES, *["fit"] * (config["analysis"] != "self_similar")]
 
 
 def comparable_stages(archive: Path, config: Config, names: Collection[str]) -> list[str]:

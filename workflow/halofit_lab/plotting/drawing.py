@@ -14,7 +14,6 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
 from matplotlib.typing import ColorType
 
 from halofit_lab.plotting.style import COLOURS, CURVES, GREY, MARKERS, SHADE
@@ -73,11 +72,10 @@ def draw_curves(axes: Axes, rows: pd.DataFrame, **overrides: Any) -> None:
 
 
 def draw_curves_over_points(axes: Axes, rows: pd.DataFrame) -> None:
-    """A white edge keeps thin curves in sight among crowded markers. Thick ones show from behind."""
+    """Thin enough to leave crowded markers in sight. Broad bands show from behind."""
     for series, curves in rows.groupby("series", sort=False):
-        width = CURVES.get(str(series), {}).get("lw", 0.8)
-        on_top = {"lw": width, "zorder": 4, "path_effects": [withStroke(linewidth=width + 0.7, foreground="white")]}
-        draw_curves(axes, curves, **(on_top if width <= 1 else {}))
+        is_band = CURVES.get(str(series), {}).get("lw", 1) > 1
+        draw_curves(axes, curves, **({} if is_band else {"lw": 0.6, "zorder": 4}))
 
 
 def draw_offset_models(

@@ -69,4 +69,4 @@ def epoch_colours(epochs: Iterable[float]) -> dict[float, ColorType]:
     """A colour for each distinct scale factor: the later, the darker."""
     ordered = sorted(set(epochs), reverse=True)
     shades = colormaps[rcParams["image.cmap"]].resampled(256)
-    return dict(zip(ordered, shades(np.linspace(0.05, 0.85, len(ordered))), strict=True))
+    return dict(zip(ordered, shades(np.linspace(0.22, 0.9, len(ordered))), strict=True))

@@ -18,4 +18,4 @@ def main(*, module: str, results: Path, inputs: list[Path], out: list[Path], sty
     for image, plot in zip(images, plots([image.stem for image in images], Inputs(results, inputs)), strict=True):
         write_plot(plot, image.with_suffix(""), software, Path(style) if style else None)
         if plot.summary is not None:
-            write_csv(results / "tables" / f"{image.stem}.csv", plot.summary, digits=3)
+            write_csv(results / "tables" / f"{image.stem}.csv", plot.summary, digits=5)

@@ -1,0 +1,1 @@
+"""Scale-free runs with controls: their converged spectra, and the test of stable clustering."""
