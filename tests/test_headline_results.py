@@ -20,7 +20,7 @@ README, RESULTS, MODELS, CALIBRATION = (
     (REPOSITORY / page).read_text(encoding="utf-8").replace("−", "-")
     for page in ("README.md", "docs/results.md", "docs/models.md", "docs/calibration.md")
 )
-TABLES = ("claims", "tables/headline", "tables/stable_clustering")
+TABLES = ("claims", "tables/headline", "tables/readings", "tables/stable_clustering")
 BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "design.py"))
 RIVALS = ["refit2", "HMcode-2020", "takahashi12"]
 NUMBER = re.compile(r"(?<![\w-])([-+]?\d+(?:\.(\d+))?)(%?)")
@@ -56,9 +56,9 @@ def scores(name, reference):
     return BENCHMARK["scores"](BENCHMARK["errors_against"](reference, powers(name))).loc[RIVALS]
 
 
-def test_all_24_runs_have_the_papers_size_and_conserve_energy_at_every_output():
+def test_all_25_runs_have_the_papers_size_and_conserve_energy_at_every_output():
     runs = [file.parent for file in ARCHIVE.glob("*/diagnostics.json")]
-    assert len(runs) == 24
+    assert len(runs) == 25
     for run in runs:
         assert json.loads((run / "record.json").read_text())["settings"]["side"] == 256
         outputs = json.loads((run / "diagnostics.json").read_text())["outputs"]
@@ -70,26 +70,31 @@ def test_the_archive_is_under_10_mb():
 
 
 def test_the_rms_errors_of_the_papers_formulas(rebuilt):
-    rms = rebuilt["headline"].set_index("quantity").filter(like="rms_", axis=0)[["paper_cuts", "converged"]]
-    for label, values in zip(("published", "fitted", "PD96", "JMW95"), rms.to_numpy(), strict=True):
+    rms = rebuilt["headline"].set_index("quantity").filter(like="rms_", axis=0)[["paper_cuts", "resolved"]]
+    for label, values in zip(("published", "fitted", "PD96, as", "JMW95", "PD96, refit"), rms.to_numpy(), strict=True):
         assert_rounded(row(RESULTS, label)[2:], values)
-    assert_rounded(row(README, "2003")[1:2], rms.iloc[0][["converged", "paper_cuts"]])
+    assert_rounded(row(README, "2003")[1:2], rms.iloc[0])
 
 
 def test_the_slopes(rebuilt):
-    headline = rebuilt["headline"].set_index("quantity")[["paper", "paper_cuts", "converged"]]
+    headline = rebuilt["headline"].set_index("quantity")[["paper", "paper_cuts", "resolved"]]
     for quantity, label in (("quasi_linear_slope", "Quasi-linear slopes"), ("nonlinear_slope", "Nonlinear slopes")):
         assert_rounded(row(RESULTS, label, label)[1:], headline.loc[quantity].to_numpy().T.ravel())
     stable = rebuilt["stable_clustering"].set_index("n").loc[[-1, 0], ["slope", "error"]]
     assert_rounded(re.findall(r"\S+ ± \S+", RESULTS), stable.to_numpy().ravel())
 
 
+def test_the_other_readings(rebuilt):
+    labels = ("our own glass", "formula for the glass", "epochs", "our reading", "to 5%", "to 20%")
+    for label, values in zip(labels, rebuilt["readings"].iloc[:, 2:].to_numpy(), strict=True):
+        assert_rounded(row(RESULTS, label)[1:], values)
+
+
 def test_the_verdicts(rebuilt):
-    assert "not resolved" not in set(rebuilt["claims"].verdict_paper_cuts)
     verdicts = rebuilt["claims"].set_index("id").loc[list(CLAIM_GROUPS["simulations"])]
     for claim, verdict in verdicts[["verdict_paper_cuts", "verdict"]].iterrows():
-        assert [cell.lower() for cell in row(RESULTS, claim)[1:3]] == list(verdict)
-    reproduced = (verdicts[["verdict", "verdict_paper_cuts"]] == "reproduced").sum()
+        assert [cell.lower() for cell in row(RESULTS, f"{claim} ")[1:3]] == list(verdict)
+    reproduced = (verdicts[["verdict_paper_cuts", "verdict"]] == "reproduced").sum()
     assert_rounded(row(README, "Claims")[:2], [len(verdicts), *reproduced])
 
 

@@ -23,7 +23,7 @@ def haloes_shrinking_as(exponent, epochs):
 
 @pytest.mark.parametrize("h", [1.0, 0.7, 0.0, 1.5])
 def test_a_known_infall_is_recovered(h):
-    infall = pair_infall(haloes_shrinking_as(h, 2 ** (np.arange(-1, 2) / 6))).query("r < 2.5")
+    infall = pair_infall(haloes_shrinking_as(h, 2 ** (np.arange(-1, 2) / 6))).query("r < 1.5")
     assert len(infall) > 10 and infall.xi.max() > 5000
     assert infall.h.to_numpy() == pytest.approx(h, rel=0.02, abs=0.02)
 

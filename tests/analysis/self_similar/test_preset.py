@@ -57,4 +57,4 @@ def test_a_tiny_suite_from_its_seeds_to_its_archive(tmp_path):
         for file in ("record.json", "diagnostics.json")
     )
     assert [record["settings"]["accuracy"] for record in settings] == ["default", "high"]
-    assert steps[1]["outputs"][-1]["steps"] > 1.3 * steps[0]["outputs"][-1]["steps"]
+    assert steps[1]["steps"] > 1.3 * steps[0]["steps"]
