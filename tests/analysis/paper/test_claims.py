@@ -59,10 +59,11 @@ def perfect_pd96(results):
     results.spectra["delta2_pd96"] = results.spectra.delta2
 
 
-def like_the_halo_model(results):
-    for (name, a), rows in results.spectra.query("family.str.startswith('cdm') and a == 1").groupby(["run", "a"]):
-        run = results.runs[name]
-        results.spectra.loc[rows.index, "delta2"] = halo_model(rows.k.to_numpy(), run.spectrum_at(a), run.cosmology)
+def towards_the_halo_model(results, **shares):
+    """Moves each model's runs that share of the way, in ln Delta^2."""
+    for name, rows in results.spectra.query("family.str.startswith('cdm') and a == 1").groupby("run"):
+        halo = halo_model(rows.k.to_numpy(), results.runs[name].spectrum, results.runs[name].cosmology)
+        results.spectra.loc[rows.index, "delta2"] *= (halo / rows.delta2) ** shares.get(name.split("_")[0], 0)
 
 
 SPOILERS = {
@@ -92,12 +93,10 @@ def test_a_claim_about_formulas_holds_but_can_fail(key):
 def test_the_halo_model_is_ranked_against_the_runs(results):
     check = CORRECTED_CLAIMS["C9"].check
     assert "no recipe" in check(results).range  # These runs follow halofit, and our model is furthest from it for SCDM.
-    like_the_halo_model(results)
-    assert check(results).verdict == "not reproduced"
-    scale("delta2", "run.str.startswith('ocdm') or run.str.startswith('lcdm')", "1.25")(results)
-    scale("delta2", "family.str.startswith('cdm')", "1.05")(results)
-    assert check(results).measured.index("SCDM") < check(results).measured.index("ΛCDM")
+    towards_the_halo_model(results, scdm=0.6, taucdm=0.6, lcdm=-1)
     assert check(results).verdict == "reproduced"
+    towards_the_halo_model(results, scdm=1, taucdm=1, lcdm=1, ocdm=1)
+    assert check(results).verdict == "not reproduced"
 
 
 @pytest.mark.parametrize("key", ["C13", "C14"])

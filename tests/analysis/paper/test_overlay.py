@@ -60,6 +60,7 @@ def test_a_copy_of_a_library_run_lands_on_that_runs_own_markers(original, number
         drawn = plot.draw(plot.table)
         drawn.draw_without_rendering()
     shown = [(markers(axes, False), markers(axes, True), axes) for axes in drawn.axes]
+    shown = [each for each in shown if "halo_model" not in each[2].get_label()]  # Users' data have no halo model.
     assert any(len(library) for library, _, _ in shown)
     for library, mine, axes in (each for each in shown if len(each[0])):
         assert np.isclose(library[:, None], mine, rtol=1e-6, atol=0).all(axis=2).sum() > 5
@@ -73,9 +74,12 @@ def test_without_the_library_the_panel_shows_the_users_data_alone(tmp_path):
     with figure_style():
         panels = {axes.get_label(): axes for axes in plot.draw(plot.table).axes}
     assert [name for name, axes in panels.items() if NO_DATA not in [text.get_text() for text in axes.texts]] == [
-        "ΛCDM"
+        "ΛCDM",
+        "over_halofit, ΛCDM",
     ]
-    measured, halofit = (pick(plot.table, series=name).y.to_numpy() for name in ("overlay", "overlay_halofit"))
+    measured, halofit = (
+        pick(plot.table, series=name, panel="ΛCDM").y.to_numpy() for name in ("overlay", "overlay_halofit")
+    )
     np.testing.assert_allclose(measured, halofit, rtol=1e-6)  # These data were made from halofit.
 
 

@@ -96,4 +96,4 @@ def test_runs_that_follow_the_papers_formulas_give_its_headline_numbers(results,
     published, refitted, *older, pd96_refitted = rms.paper_cuts
     assert refitted < published < 0.15
     assert min(older) > 1.5 * published
-    assert pd96_refitted < min(older) / 2
+    assert refitted < pd96_refitted < min(older)

@@ -75,6 +75,7 @@ def draw_halofit(table: pd.DataFrame) -> Figure:
         axes.tick_params(labelbottom=False)
         residuals = pick(table, series="over_halofit", resolved=True).y
         drawing.ratio_axes(below, residuals, 1.6, xlabel=K_LABEL, ylabel=RATIO_LABELS["over_published"])
+        below.set_label(f"over_halofit, {model.label}")
         drawing.label_panel(axes, ", ".join([model.label, *panel.model.unique()]))
         if len(panel):
             published = pick(panel, series="halofit").y
@@ -112,7 +113,7 @@ def draw_halo_model(table: pd.DataFrame) -> Figure:
         drawing.log_axes(top, label=size, title=f"{size} boxes", xlim=(_K[0], _K[-1]), ylim=(1e-3, 1e7))
         drawing.draw_offset_models(top, pick(table[~is_residual], panel=size), OFFSETS, errors=True)
         for axes, series in zip(lower, _RESIDUALS, strict=True):
-            drawing.ratio_axes(axes, table.y[is_residual & table.resolved], 1.6)
+            drawing.ratio_axes(axes, table.y[is_residual & table.resolved], 1.6, label=f"{series}, {size}")
             rows = pick(table, panel=size, series=series)
             for model, colour, marker in zip(OFFSETS, COLOURS, MARKERS, strict=False):
                 drawing.draw_points(axes, pick(rows, model=model), colour, marker, errors=True, size=2.3)

@@ -47,6 +47,7 @@ def _on_cdm_figure(figure: str, rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
         where = {"panel": panel, "model": model}
         yield points(MEASURED, rows, rows.k, rows.delta2, **where)
         yield curve(HALOFIT, rows.k, rows.delta2_smith03, run=rows.run.to_numpy(), a=rows.a.to_numpy(), **where)
+        yield points(MEASURED, rows, rows.k, rows.delta2 / rows.delta2_smith03, panel=f"over_halofit, {panel}")
 
 
 def nearest_cdm_model(epoch: pd.DataFrame) -> str:
