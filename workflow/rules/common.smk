@@ -186,28 +186,20 @@ def fresh_originals(wildcards):
     return f"{RESULTS}/runs/{wildcards.file}"
 
 
-def from_archives(file, prefixes, presets):
-    """That file of each archived run whose name starts with one of `prefixes`, or the glass of each archive."""
+def archived_spectra(prefixes, presets):
+    """The parameters of a figure of those archives' glasses, and of their runs whose names start with a prefix."""
 
-    def paths(wildcards):
+    def files(wildcards):
         found = []
         for folder in (archive_folder(preset, Path()) for preset in presets):
             names = sorted(name for name in archive.held_runs(folder) if name.startswith(prefixes))
-            files = [file] * (folder / file).is_file() if file == GLASS_POWER else [f"{name}/{file}" for name in names]
+            optional = [GLASS_POWER, *(f"{name}/correlation.csv" for name in names)]
+            needed = [f"{name}/{file}" for name in names for file in (archive.RECORD, "power.csv")]
+            needed += [file for file in optional if (folder / file).is_file()]
             with one_line_errors():
-                archive.require_intact(folder, [], files)
-            found += [portable(folder / each, Path()) for each in files]
+                archive.require_intact(folder, [], needed)
+            found += [portable(folder / file, Path()) for file in needed]
         return found
-
-    return paths
-
-
-def archived_spectra(*selection):
-    """The parameters of a figure that is drawn from several archives."""
-    kinds = [from_archives(file, *selection) for file in (archive.RECORD, "power.csv", GLASS_POWER)]
-
-    def files(wildcards):
-        return [file for paths in kinds for file in paths(wildcards)]
 
     return {"archived": untracked(files), "content": content_of(files)}
 

@@ -31,7 +31,7 @@ for study, (module, *archived_runs) in catalogue.ARCHIVE_FIGURES.items() if conf
             figure_files([study]),
             [f"{RESULTS}/tables/{study}.csv"] if study in catalogue.STUDIES else [],
         params:
-            **drawn_by(f"paper.convergence.{module}") | archived_spectra(*archived_runs),
+            **drawn_by(module) | archived_spectra(*archived_runs),
         log:
             f"{RESULTS}/logs/figures/{study}.log",
         resources:

@@ -50,6 +50,7 @@ rule claims:
         rules.paper_cut_fit.output,
         [shared_file(file) for file in archive.GLASS_POWERS.values()],
         shared_file(ESTIMATOR_CHECK),
+        run_files("tables/{}.csv", catalogue.CONVERGED if REPORTED_STUDIES else []),
     output:
         claims=report(f"{RESULTS}/claims.csv", category="Claims"),
         paper_cut_claims=f"{RESULTS}/paper_cuts/claims.csv",
@@ -71,7 +72,6 @@ rule claims:
 use rule comparison as findings_figure with:
     input:
         rules.claims.output.headline,
-        f"{RESULTS}/tables/stable_clustering.csv" if REPORTED_STUDIES else [],
     output:
         figure_files(["findings"]),
     params:

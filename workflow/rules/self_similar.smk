@@ -1,4 +1,4 @@
-CONVERGED = ["converged_power", "stable_clustering"]
+CONVERGED = list(catalogue.CONVERGED)
 
 
 use rule comparison as converged with:

@@ -22,3 +22,8 @@ def ma_fry_slope(n: Floats, beta_0: float, epsilon: Floats) -> FloatArray:
     """
     beta = 0.8 * beta_0
     return np.asarray(18 * beta - epsilon * (n + 3)) / (2 * (3 * beta + 1))
+
+
+def infall_of_slope(hklm_slope: Real) -> Real:
+    """h = -v_12 / (H r) where the slope on the HKLM plane is constant (Nityananda & Padmanabhan 1994)."""
+    return 2 * hklm_slope / 3

@@ -1,4 +1,4 @@
-"""Judge the paper's claims and measure its headline numbers, on resolved scales and by its own method."""
+"""Judge the paper's claims and measure its headline numbers, by its own method and by ours."""
 
 from pathlib import Path
 
@@ -11,8 +11,9 @@ from halofit_lab.io.csv_output import write_csv
 
 
 def main(*, results: Path, inputs: list[Path], out: Path, paper_cut_claims: Path, headline: Path) -> None:
-    resolved = Results(Inputs(results, inputs))
+    given = Inputs(results, inputs)
+    resolved = Results(given)
     as_the_paper = PaperCutResults.like(resolved)
     for path, ledger in zip((out, paper_cut_claims), ledgers(resolved, as_the_paper), strict=True):
         write_csv(path, ledger)
-    write_csv(headline, headline_table(resolved, as_the_paper), digits=6)
+    write_csv(headline, headline_table(resolved, as_the_paper, given), digits=6)

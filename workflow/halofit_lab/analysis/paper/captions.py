@@ -1,5 +1,7 @@
 """A title and a caption for each figure and table."""
 
+from halofit_lab.analysis.self_similar.report import CAPTIONS as CONVERGED_CAPTIONS
+
 _HOLLOW = "The paper's method keeps the hollow points, but they fail our resolution cut."
 _RATIOS = (
     "Top: nonlinear over linear power, against k in units of k₀, where the linear Δ² is 1. "
@@ -81,12 +83,7 @@ CAPTIONS = {
         "Nonlinear over linear power for EBW spectra at Ω = 1. The curves for σ₈ = 1 are halved, to part them from "
         "those for σ₈ = 0.5. One-loop theory holds only while the ratio stays near its large-scale value.",
     ),
-    "stable_clustering": (
-        "Stable clustering",
-        "Top: raw power of the n = −1 and n = 0 grid runs on the HKLM plane, divided by the slope of stable "
-        "clustering, which would be a horizontal line. Bottom: the slope above Δ² = 100, from the resolved points of "
-        "each run. The band is the averaged slope, with an error that covers all four choices.",
-    ),
+    **CONVERGED_CAPTIONS,
     "resolution_cut": (
         "The error of the resolution cut",
         "Each point is one bin of one output, over the same bin of a better run. Left and middle: the library at each "
@@ -95,7 +92,8 @@ CAPTIONS = {
     ),
     "headline": (
         "The paper's headline numbers beside ours",
-        "Rms errors are fractions. Slopes are on the HKLM plane, with the formal errors of a straight line.",
+        "Rms errors are fractions. Slopes are on the HKLM plane, with the formal errors of a straight line. The "
+        "infall h is two thirds of the nonlinear slope, but converged runs measure it by counting pairs.",
     ),
     "readings": (
         "Other readings of the paper's cuts",

@@ -76,11 +76,13 @@ TABLES = ("table1", "table2", "table3", "table4", "coefficients", "hklm_fits", "
 LIBRARY_PRESETS = ("laptop", "workstation", "paper")
 # Figures of several archives: the module that draws each, how the names of its runs start, and their presets.
 ARCHIVE_FIGURES = {
-    "stable_clustering": ("stable_clustering", ("eds_n-1_", "eds_n0_", "n-1_", "n0_"), (*LIBRARY_PRESETS, "softening")),
-    "resolution_cut": ("resolution_cut", ("",), (*LIBRARY_PRESETS, "softening")),
-    "convergence": ("one_run", ("eds_n-1_glass",), LIBRARY_PRESETS),
+    "converged_power": ("self_similar.report", ("",), ("self_similar",)),
+    "stable_clustering": ("self_similar.report", ("",), ("self_similar",)),
+    "resolution_cut": ("paper.convergence.resolution_cut", ("",), (*LIBRARY_PRESETS, "softening")),
+    "convergence": ("paper.convergence.one_run", ("eds_n-1_glass",), LIBRARY_PRESETS),
 }
-STUDIES = ("stable_clustering", "resolution_cut")  # The report shows these, each with a table.
+CONVERGED = ("converged_power", "stable_clustering")
+STUDIES = (*CONVERGED, "resolution_cut")  # The report shows these, each with a table.
 
 # Only the first group tests the paper against simulations, so the verdicts are counted apart.
 CLAIM_GROUPS = {

@@ -46,7 +46,11 @@ def nonlinear_floor(n: float) -> float:
 def nonlinear_slope(results: Results, n: float) -> Slope | None:
     """Of the scale-free runs. The paper fits whatever range it has, and we require a span."""
     slope = plane_slope(scale_free_rows(results, n), nonlinear_floor(n))
-    return slope if slope and (results.on_paper_cuts or slope.highest >= MIN_NONLINEAR_SPAN * slope.lowest) else None
+    return slope if slope and (results.on_paper_cuts or spans_enough(slope)) else None
+
+
+def spans_enough(slope: Slope) -> bool:
+    return slope.highest >= MIN_NONLINEAR_SPAN * slope.lowest
 
 
 def quasi_linear_slope(rows: pd.DataFrame, highest: float = 30.0) -> Slope | None:

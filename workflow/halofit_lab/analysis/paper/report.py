@@ -19,7 +19,7 @@ from halofit_lab.analysis.paper.catalogue import (
     VERDICT_COLUMNS,
     tally,
 )
-from halofit_lab.analysis.paper.findings import findings
+from halofit_lab.analysis.paper.findings import findings, result_table
 from halofit_lab.analysis.paper.sources.report import compared_sources
 from halofit_lab.analysis.paper.tables import run_facts
 from halofit_lab.io.coefficients import read_coefficients
@@ -48,6 +48,7 @@ def page(inputs: Inputs) -> str:
     return render(
         files("halofit_lab.analysis.paper") / "report.html.j2",
         findings=findings(tables["headline"], studies),
+        result=result_table(tables["headline"]),
         findings_figure=inputs["figures/findings.png"],
         groups=list(_claim_groups(inputs.frame("claims.csv"), inputs.frame("paper_cuts/claims.csv"))),
         studies={name: {"image": inputs[f"figures/{name}.png"], "summary": table} for name, table in studies.items()},

@@ -11,6 +11,8 @@ from matplotlib.lines import Line2D
 from halofit_lab.analysis.inputs import Inputs
 from halofit_lab.analysis.self_similar import pair_conservation, spectra
 from halofit_lab.analysis.self_similar.suite import read_suites
+from halofit_lab.models.scale_free_fits import NONLINEAR_SLOPES
+from halofit_lab.models.slopes import infall_of_slope
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.output import Plot
 from halofit_lab.plotting.page import render
@@ -25,7 +27,7 @@ CAPTIONS = {
     "stable_clustering": (
         "Stable clustering",
         "The mean infall of pairs over the Hubble flow, from their conservation. It is 1 where clustering is stable. "
-        "Bars are total errors.",
+        "Bars are total errors. The dashed lines follow from the paper's slopes.",
     ),
 }
 _LINES = {
@@ -35,6 +37,7 @@ _LINES = {
     "jmw95": CURVES["jmw95"],
     "one_loop": {"label": "one loop", "color": GREEN, "lw": 1.4},
 }
+_PAPER_FROM_XI = 100  # About where its fit of the nonlinear slope starts.
 _POWER_AXES = {"x": "k / k_sigma", "y": "Delta^2 over the linear one, or over the measured one in the panel ratio"}
 
 
@@ -111,6 +114,9 @@ def _draw_infall(table: pd.DataFrame) -> Figure:
         rows = table[table.n == n]
         axes.errorbar(rows.xi, rows.h, rows.h_error, color=colour, marker=marker, ms=3.5, lw=0.8, ls="none")
         keys.append(drawing.point_key(_index_label(n), colour, marker))
+        if n in NONLINEAR_SLOPES:
+            axes.hlines(infall_of_slope(NONLINEAR_SLOPES[n]), _PAPER_FROM_XI, table.xi.max(), colour, "--", lw=1)
+    keys.append(Line2D([], [], color="black", ls="--", lw=1, label="Smith et al. (2003)"))
     if table.empty:
         drawing.mark_absent(axes)
     drawing.add_legend(figure, keys, 4)

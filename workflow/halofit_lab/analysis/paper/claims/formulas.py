@@ -12,7 +12,6 @@ from halofit_lab.analysis.paper.published import (
     CDM_MODELS,
     GAMMAS,
     INDICES,
-    NONLINEAR_SLOPES,
     PERTURBATION_MODELS,
     CdmModel,
     spectral_parameter_grid,
@@ -26,6 +25,7 @@ from halofit_lab.models.halo_model import halo_model
 from halofit_lab.models.halofit import halofit_delta2, halofit_inputs, halofit_terms
 from halofit_lab.models.nonlinear_scale import nonlinear_scale
 from halofit_lab.models.one_loop import one_loop_power, power_law_lambda
+from halofit_lab.models.scale_free_fits import NONLINEAR_SLOPES
 from halofit_lab.models.slopes import ma_fry_slope, slope_in_k, stable_clustering_slope
 
 _ALL_INDICES = "n = −2, −1.5, −1, 0"

@@ -18,9 +18,9 @@ from halofit_lab.analysis.paper.hklm_fits import (
     scale_free_rows,
 )
 from halofit_lab.analysis.paper.paper_cuts import PaperCutResults
-from halofit_lab.analysis.paper.published import INDICES, NONLINEAR_SLOPES, QUASI_LINEAR_SLOPES, STABLE_CLUSTERING_SLOPE
+from halofit_lab.analysis.paper.published import INDICES, QUASI_LINEAR_SLOPES, STABLE_CLUSTERING_SLOPE
 from halofit_lab.analysis.paper.results import Results
-from halofit_lab.models.scale_free_fits import PUBLISHED_FITS
+from halofit_lab.models.scale_free_fits import NONLINEAR_SLOPES, PUBLISHED_FITS
 from halofit_lab.plotting.series import pick
 
 _MIN_COMPARISONS = 5
