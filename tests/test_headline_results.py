@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from halofit_lab.analysis.paper.catalogue import CLAIM_GROUPS
+from halofit_lab.analysis.paper.findings import result_table
 from halofit_lab.models.catalogue import SHIPPED
 from support.checkouts import REPOSITORY, rebuilt_from_archive
 from support.oracle import FOLDER
@@ -20,7 +21,7 @@ README, RESULTS, MODELS, CALIBRATION = (
     (REPOSITORY / page).read_text(encoding="utf-8").replace("−", "-")
     for page in ("README.md", "docs/results.md", "docs/models.md", "docs/calibration.md")
 )
-TABLES = ("claims", "tables/headline", "tables/readings", "tables/stable_clustering")
+TABLES = ("claims", "tables/headline", "tables/readings")
 BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "design.py"))
 RIVALS = ["refit2", "HMcode-2020", "takahashi12"]
 NUMBER = re.compile(r"(?<![\w-])([-+]?\d+(?:\.(\d+))?)(%?)")
@@ -69,19 +70,26 @@ def test_the_archive_is_under_10_mb():
     assert sum(file.stat().st_size for file in ARCHIVE.rglob("*")) < 10e6
 
 
-def test_the_rms_errors_of_the_papers_formulas(rebuilt):
-    rms = rebuilt["headline"].set_index("quantity").filter(like="rms_", axis=0)[["paper_cuts", "resolved"]]
-    for label, values in zip(("published", "fitted", "PD96, as", "JMW95", "PD96, refit"), rms.to_numpy(), strict=True):
-        assert_rounded(row(RESULTS, label)[2:], values)
-    assert_rounded(row(README, "2003")[1:2], rms.iloc[0])
+@pytest.mark.parametrize("page", [README, RESULTS], ids=["README", "results"])
+def test_the_table_that_opens_the_report_is_in_the_manual(rebuilt, page):
+    table = result_table(rebuilt["headline"])
+    lines = (f"| {' | '.join(cells)} |" for cells in table.to_numpy())
+    assert "\n".join(lines).replace("−", "-") in page
+    assert " | ".join(table.columns[1:]) in page
 
 
-def test_the_slopes(rebuilt):
-    headline = rebuilt["headline"].set_index("quantity")[["paper", "paper_cuts", "resolved"]]
-    for quantity, label in (("quasi_linear_slope", "Quasi-linear slopes"), ("nonlinear_slope", "Nonlinear slopes")):
-        assert_rounded(row(RESULTS, label, label)[1:], headline.loc[quantity].to_numpy().T.ravel())
-    stable = rebuilt["stable_clustering"].set_index("n").loc[[-1, 0], ["slope", "error"]]
-    assert_rounded(re.findall(r"\S+ ± \S+", RESULTS), stable.to_numpy().ravel())
+def test_the_other_headline_numbers(rebuilt):
+    headline = rebuilt["headline"].set_index("quantity")[["paper", "paper_cuts", "converged", "resolved"]]
+    labels = {
+        "rms_halofit_refitted": "Halofit, fitted",
+        "rms_pd96_refitted": "PD96, refitted",
+        "quasi_linear_slope": "Quasi-linear slopes",
+        "nonlinear_slope": "Nonlinear slopes",
+    }
+    for quantity, label in labels.items():
+        assert_rounded(row(RESULTS, label)[1:], headline.loc[[quantity]].to_numpy().T.ravel())
+    published = headline.resolved[["rms_halofit_published", "rms_pd96", "rms_jmw95"]]
+    assert_rounded(re.findall("As published, halofit is (.+?) off", RESULTS), published)
 
 
 def test_the_other_readings(rebuilt):
@@ -94,8 +102,9 @@ def test_the_verdicts(rebuilt):
     verdicts = rebuilt["claims"].set_index("id").loc[list(CLAIM_GROUPS["simulations"])]
     for claim, verdict in verdicts[["verdict_paper_cuts", "verdict"]].iterrows():
         assert [cell.lower() for cell in row(RESULTS, f"{claim} ")[1:3]] == list(verdict)
-    reproduced = (verdicts[["verdict_paper_cuts", "verdict"]] == "reproduced").sum()
-    assert_rounded(row(README, "Claims")[:2], [len(verdicts), *reproduced])
+    counts = verdicts.verdict_paper_cuts.value_counts()
+    assert set(counts.index) == {"reproduced", "not resolved"}
+    assert f"reproduces {counts['reproduced']} of its {len(verdicts)} claims" in README
 
 
 @pytest.mark.parametrize(

@@ -33,3 +33,7 @@ def pick(table: pd.DataFrame, **wanted: object) -> pd.DataFrame:
     for column, value in wanted.items():
         keep &= table[column].to_numpy() == value
     return table[keep]
+
+
+def index_label(n: float) -> str:
+    return f"n = {n:g}".replace("-", "−")

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.paper.claims.finding import number
-from halofit_lab.analysis.paper.published import INFALL_XI, STABLE_CLUSTERING_SLOPE, index_label
-from halofit_lab.plotting.series import pick
+from halofit_lab.analysis.paper.published import INFALL_XI, STABLE_CLUSTERING_SLOPE
+from halofit_lab.plotting.series import index_label, pick
 
 _TITLES = {
     "paper": "The paper found",

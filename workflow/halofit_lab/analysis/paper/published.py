@@ -51,10 +51,6 @@ CDM_MODELS = {
 PERTURBATION_MODELS = ((0.2, 0.5), (0.2, 1.0), (0.5, 0.5), (0.5, 1.0))
 
 
-def index_label(n: float) -> str:
-    return f"n = {n:g}".replace("-", "−")
-
-
 def spectral_parameter_grid() -> pd.DataFrame:
     """k_sigma, n_eff and curvature of EBW spectra over gamma = 0.1 to 0.8 and sigma_8 = 0.4 to 1.2: figure 10."""
     models = itertools.product(np.linspace(0.1, 0.8, 36).tolist(), np.linspace(0.4, 1.2, 21).tolist())

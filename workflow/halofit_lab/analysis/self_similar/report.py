@@ -16,7 +16,7 @@ from halofit_lab.models.slopes import infall_of_slope
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.output import Plot
 from halofit_lab.plotting.page import render
-from halofit_lab.plotting.series import curve, pick, stack
+from halofit_lab.plotting.series import curve, index_label, pick, stack
 from halofit_lab.plotting.style import BLUE, COLOURS, CURVES, GREEN, GREY, MARKERS, TWO_COLUMNS, VERMILION
 
 CAPTIONS = {
@@ -65,14 +65,10 @@ def page(inputs: Inputs) -> str:
     )
 
 
-def _index_label(n: float) -> str:
-    return f"n = {n:g}".replace("-", "−")
-
-
 def _power_table(power: pd.DataFrame) -> pd.DataFrame:
     parts = []
     for n in power.n.unique():
-        rows, spectrum, model = power[power.n == n], spectra.in_nonlinear_units(n), _index_label(n)
+        rows, spectrum, model = power[power.n == n], spectra.in_nonlinear_units(n), index_label(n)
         weak, k = spectra.with_one_loop(rows, n), rows.k_over_k_sigma.to_numpy()
         lines = {name: (rows, delta2) for name, delta2 in spectra.formula_delta2(k, n).items()}
         lines |= {"one_loop": (weak, weak.one_loop.to_numpy()), "measured": (rows, rows.delta2.to_numpy())}
@@ -113,7 +109,7 @@ def _draw_infall(table: pd.DataFrame) -> Figure:
     for n, colour, marker in zip(table.n.unique(), COLOURS, MARKERS, strict=False):
         rows = table[table.n == n]
         axes.errorbar(rows.xi, rows.h, rows.h_error, color=colour, marker=marker, ms=3.5, lw=0.8, ls="none")
-        keys.append(drawing.point_key(_index_label(n), colour, marker))
+        keys.append(drawing.point_key(index_label(n), colour, marker))
         if n in NONLINEAR_SLOPES:
             axes.hlines(infall_of_slope(NONLINEAR_SLOPES[n]), _PAPER_FROM_XI, table.xi.max(), colour, "--", lw=1)
     keys.append(Line2D([], [], color="black", ls="--", lw=1, label="Smith et al. (2003)"))

@@ -6,9 +6,9 @@ import pandas as pd
 from halofit_lab.analysis.cuts import MIN_MODES
 from halofit_lab.analysis.paper.catalogue import GLASS_RUNS, GRID_RUN
 from halofit_lab.analysis.paper.claims.finding import Finding, all_hold, span, unresolved
-from halofit_lab.analysis.paper.published import INDICES, index_label
+from halofit_lab.analysis.paper.published import INDICES
 from halofit_lab.analysis.paper.results import Results, at_epochs, spectral_index
-from halofit_lab.plotting.series import pick
+from halofit_lab.plotting.series import index_label, pick
 from halofit_lab.power.discreteness import paper_glass_delta2, shot_delta2
 
 _POWER_LAW_FAMILIES = {"scale_free": "Ω = 1", "flat": "flat", "open": "open"}

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from halofit_lab.analysis.inputs import Inputs
 from halofit_lab.analysis.paper.findings import shown_columns
-from halofit_lab.analysis.paper.published import RMS_QUANTITIES, index_label
+from halofit_lab.analysis.paper.published import RMS_QUANTITIES
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.output import Plot
-from halofit_lab.plotting.series import pick
+from halofit_lab.plotting.series import index_label, pick
 from halofit_lab.plotting.style import BLUE, GREY, ORANGE
 
 _LOOKS: dict[str, dict[str, Any]] = {

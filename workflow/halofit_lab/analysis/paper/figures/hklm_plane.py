@@ -10,14 +10,14 @@ from matplotlib.typing import ColorType
 
 from halofit_lab.analysis.cuts import figure_rows
 from halofit_lab.analysis.paper.hklm_fits import refit_appendix_b, refit_rows
-from halofit_lab.analysis.paper.published import INDICES, index_label
+from halofit_lab.analysis.paper.published import INDICES
 from halofit_lab.analysis.paper.results import Results, at_epochs, spectral_index
 from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER, Cosmology
 from halofit_lab.models.jmw95 import jmw95_function
 from halofit_lab.models.pd96 import pd96_function
 from halofit_lab.models.scale_free_fits import PUBLISHED_FITS, scale_free_function
 from halofit_lab.plotting import drawing
-from halofit_lab.plotting.series import curve, pick, points, stack
+from halofit_lab.plotting.series import curve, index_label, pick, points, stack
 from halofit_lab.plotting.style import TWO_COLUMNS, epoch_colours
 
 AXES = {"x": "linear Delta^2 at k_L", "y": "nonlinear Delta^2, before the offset"}

@@ -12,11 +12,11 @@ from matplotlib.lines import Line2D
 from halofit_lab.analysis.paper.catalogue import FIGURES, power_law_family
 from halofit_lab.analysis.paper.figures import cdm, hklm_plane
 from halofit_lab.analysis.paper.fit.selection import passes_cuts
-from halofit_lab.analysis.paper.published import CDM_MODELS, index_label
+from halofit_lab.analysis.paper.published import CDM_MODELS
 from halofit_lab.analysis.paper.results import at_epochs
 from halofit_lab.errors import InputError
 from halofit_lab.plotting import drawing
-from halofit_lab.plotting.series import curve, pick, points, stack
+from halofit_lab.plotting.series import curve, index_label, pick, points, stack
 from halofit_lab.plotting.style import PURPLE, SKY, VERMILION, redshift_text
 
 MEASURED, HALOFIT = SERIES = ("overlay", "overlay_halofit")

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from halofit_lab.analysis.cuts import figure_rows
-from halofit_lab.analysis.paper.published import INDICES, index_label
+from halofit_lab.analysis.paper.published import INDICES
 from halofit_lab.analysis.paper.results import Results, at_epochs, model_curves, spectral_index
 from halofit_lab.analysis.scores import model_delta2
 from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER
@@ -15,7 +15,7 @@ from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.models.coefficients import SMITH03
 from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.plotting import drawing
-from halofit_lab.plotting.series import curve, pick, points, stack
+from halofit_lab.plotting.series import curve, index_label, pick, points, stack
 from halofit_lab.plotting.style import RATIO_LABELS, TWO_COLUMNS, epoch_colours
 
 AXES = {
