@@ -16,7 +16,7 @@ runs:
     box: 128
     spectrum: {n: -2, delta2_kb: 156.25}
     seed: 210
-    outputs: [0.01, 0.011892, 0.014142, 0.016818, 0.02, 0.023784, 0.028284]
+    outputs: [0.005946, 0.007071, 0.008409, 0.01, 0.011892, 0.014142, 0.016818, 0.02]
   n-2_pilot_softening: {<<: *minus_two, softening: 0.008}
   n-2_pilot_steps: {<<: *minus_two, accuracy: high}
   n-2:
