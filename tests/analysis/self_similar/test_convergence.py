@@ -10,7 +10,7 @@ from halofit_lab.analysis.self_similar.pair_conservation import stable_clusterin
 from halofit_lab.analysis.self_similar.suite import Measured, suites_of
 from halofit_lab.cosmology.spectra import PowerLaw
 from halofit_lab.io.run_json import run_from_description
-from halofit_lab.models.one_loop import renormalised_correction
+from halofit_lab.models.one_loop import long_wave_response, one_loop_terms, renormalised_correction
 
 OUTPUTS = 0.01 * 2 ** (np.arange(25) / 6)
 
@@ -77,6 +77,34 @@ def test_a_control_vetoes_what_the_epochs_agree_on(control):
     assert 8 <= power.k_over_k_sigma.max() <= 10.1
     assert power[control].to_numpy()[:-1] == approx(0.01, abs=1e-3)
     assert (power.error >= 0.0099 * power.delta2).all()
+
+
+def test_the_longest_stretch_wins_over_a_later_one():
+    power = spectra.converged_power(suite(main={"error": lambda k, a: 0.9 if a > 0.09 else 1}))
+    middle = power.query("2 < k_over_k_sigma < 20")
+    assert middle.delta2.to_numpy() == approx(true_delta2(middle.k_over_k_sigma.to_numpy()), rel=1e-3)
+
+
+def test_the_error_includes_the_waves_that_the_box_lacks():
+    """For n = -1, eq. 25 of the paper leaves out 0.225 of the box's Delta^2, and the response is 1.79."""
+    point = spectra.converged_power(suite()).query("k_over_k_sigma == 8").iloc[0]
+    assert (point.a_first, point.a_last) == approx((OUTPUTS[0], OUTPUTS[-1]))
+    expected = 1.79 * 0.225 * 1e4 * (2 / 256) ** 2 * np.mean(OUTPUTS**2)
+    assert (point.box, point.error / point.delta2) == approx((expected, expected), rel=0.02)
+
+
+@pytest.mark.parametrize("n", [-2, -1.5])
+def test_the_response_to_long_waves_is_the_limit_of_the_loop_integrals(n):
+    whole = PowerLaw(n)
+
+    class WithLongWaves:
+        def power(self, k):
+            return whole.power(k) * (1 + np.exp(-(np.log(k / 0.02) ** 2) / 0.5))
+
+    ln_k = np.linspace(-9, 0, 2000)
+    added = np.trapezoid(whole.delta2(np.exp(ln_k)) * np.exp(-((ln_k - np.log(0.02)) ** 2) / 0.5), ln_k)
+    change = sum(one_loop_terms(1.0, WithLongWaves())) - sum(one_loop_terms(1.0, whole))
+    assert change / whole.power(1.0) / added == approx(long_wave_response(n), rel=0.01)
 
 
 def test_nothing_is_converged_without_both_controls():

@@ -52,6 +52,14 @@ def renormalised_correction(k: FloatArray, spectrum: PowerLaw) -> FloatArray:
     return _finite_part(spectrum.n) * spectrum.delta2(k)
 
 
+def long_wave_response(n: float) -> float:
+    """The fractional power that much longer waves add to a power law, per unit of their linear variance.
+
+    It is the limit of P_22 + P_13 for q << k: 2519/2205 P - 47/105 k P' + k^2 P'' / 10.
+    """
+    return 2519 / 2205 - 47 / 105 * n + n * (n - 1) / 10
+
+
 def _finite_part(n: float) -> float:
     """Above n = -1, the closed form of the upper end cancels the divergence."""
     spectrum = PowerLaw(n)

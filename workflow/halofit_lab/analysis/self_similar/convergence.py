@@ -5,6 +5,7 @@ and those of the box grow. So a point is kept where several epochs agree, and wh
 """
 
 from collections.abc import Callable, Mapping
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ def converged_nodes(suite: Suite, sample: Sampler, tolerances: Mapping[str, floa
 
 
 def _agreeing_epochs(rows: pd.DataFrame, tolerances: Mapping[str, float]) -> pd.DataFrame | None:
-    """The latest stretch of epochs that passes, taken as far back as it still does."""
+    """The longest stretch of epochs that passes. Of equally long ones, the latest."""
     epochs = rows.groupby("a").mean()
     octaves, limits = epochs.octaves.to_numpy(), np.array(list(tolerances.values()))
     values, *shifts = (
@@ -51,13 +52,14 @@ def _agreeing_epochs(rows: pd.DataFrame, tolerances: Mapping[str, float]) -> pd.
         departures = [values[stretch] - values[stretch].mean(axis=0), *(each[stretch].mean(axis=0) for each in shifts)]
         return all((np.abs(departure) <= limits).all() for departure in departures)
 
-    for last in reversed(range(len(epochs))):
-        starts = [first for first in range(last + 2 - LEAST_EPOCHS) if octaves[last] - octaves[first] >= LEAST_OCTAVES]
-        chosen = None
-        while starts and passes(starts[-1], last):
-            chosen = starts.pop()
-        if chosen is not None:
-            return rows[rows.a.between(epochs.index[chosen], epochs.index[last])]
+    stretches = [
+        (round(length, 2), first, last)
+        for first, last in combinations(range(len(epochs)), 2)
+        if last - first + 1 >= LEAST_EPOCHS and (length := octaves[last] - octaves[first]) >= LEAST_OCTAVES
+    ]
+    for _, first, last in sorted(stretches, reverse=True):
+        if passes(first, last):
+            return rows[rows.a.between(epochs.index[first], epochs.index[last])]
     return None
 
 

@@ -12,17 +12,17 @@ from halofit_lab.analysis.self_similar.suite import Measured, Suite, k_sigma_ove
 from halofit_lab.arrays import FloatArray
 from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER
 from halofit_lab.cosmology.spectra import PowerLaw
-from halofit_lab.cosmology.variance import missing_variance
+from halofit_lab.cosmology.variance import missing_variance, missing_variance_factor
 from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12
 from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.models.jmw95 import jmw95
-from halofit_lab.models.one_loop import renormalised_correction
+from halofit_lab.models.one_loop import long_wave_response, renormalised_correction
 from halofit_lab.models.pd96 import pd96
 
 TOLERANCE = 0.02  # In ln Delta^2.
 ONE_LOOP_REACH = 0.1  # In linear Delta^2.
 FORMULAS = ("smith03", "takahashi12", "pd96", "jmw95")
-COLUMNS = ("n", "k_over_k_sigma", "delta2", "error", *ERROR_PARTS, "a_first", "a_last")
+COLUMNS = ("n", "k_over_k_sigma", "delta2", "error", *ERROR_PARTS, "box", "a_first", "a_last")
 _TWO_LOOPS_DIVERGE = -5 / 3  # Above this n, small scales act on large ones more than two loops do.
 
 
@@ -33,8 +33,17 @@ def converged_power(suites: Sequence[Suite]) -> pd.DataFrame:
         nodes = converged_nodes(suite, _sample, {"ln_delta2": TOLERANCE})
         nodes = nodes.rename(columns={f"ln_delta2_{part}": part for part in ERROR_PARTS})
         k, delta2 = place_of(nodes.node.to_numpy()), np.exp(nodes.ln_delta2)
-        parts.append(nodes.assign(n=suite.n, k_over_k_sigma=k, delta2=delta2, error=delta2 * nodes.ln_delta2_error))
+        box = [_lost_to_box(suite, *stretch) for stretch in zip(nodes.a_first, nodes.a_last, strict=True)]
+        error = delta2 * np.hypot(nodes.ln_delta2_error, box)
+        parts.append(nodes.assign(n=suite.n, k_over_k_sigma=k, delta2=delta2, error=error, box=box))
     return (pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()).reindex(columns=COLUMNS)
+
+
+def _lost_to_box(suite: Suite, a_first: float, a_last: float) -> float:
+    """The fraction of the power that the waves which a box lacks would add at one loop, averaged over the outputs."""
+    run = suite.main[0].run
+    variances = [missing_variance(run.spectrum_at(a), run.k_box) for a in run.outputs if a_first <= a <= a_last]
+    return float(long_wave_response(suite.n) * missing_variance_factor(suite.n) * np.mean(variances))
 
 
 def _sample(measured: Measured) -> pd.DataFrame:
