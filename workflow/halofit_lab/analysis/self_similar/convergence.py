@@ -4,7 +4,7 @@ In units of the nonlinear scale, a scale-free universe never changes. Errors do:
 and those of the box grow. So a point is kept where several epochs agree, and where the controls leave it alone.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations
 
 import numpy as np
@@ -21,8 +21,13 @@ ERROR_PARTS = ("scatter", "drift", *CONTROLS)
 Sampler = Callable[[Measured], pd.DataFrame]
 
 
-def converged_nodes(suite: Suite, sample: Sampler, tolerances: Mapping[str, float]) -> pd.DataFrame:
-    """For each node that passes: its first and last epoch, and each quantity with its error and that error's parts."""
+def converged_nodes(
+    suite: Suite, sample: Sampler, tolerances: Mapping[str, float], most_precise_in: str | None = None
+) -> pd.DataFrame:
+    """For each node that passes: its first and last epoch, and each quantity with its error and that error's parts.
+
+    They are those of the longest stretch that passes, or of the one that is `most_precise_in` a quantity.
+    """
     columns = [f"{name}{end}" for name in tolerances for end in ("", "_error", *(f"_{part}" for part in ERROR_PARTS))]
     found = []
     if len(suite.controls) == len(CONTROLS):
@@ -32,14 +37,19 @@ def converged_nodes(suite: Suite, sample: Sampler, tolerances: Mapping[str, floa
             shifts = (finer - base).dropna().add_suffix(f"_{control}")
             samples = samples.merge(shifts.reset_index(), on=["node", "a"])
         for node, rows in samples.groupby("node"):
-            if (agreeing := _agreeing_epochs(rows, tolerances)) is not None:
-                values = [value for name in tolerances for value in _mean_and_errors(agreeing, name)]
-                found.append([node, agreeing.a.min(), agreeing.a.max(), *values])
+            stretches = _agreeing_stretches(rows, tolerances)
+            if most_precise_in:
+                chosen = min(stretches, key=lambda each: _mean_and_errors(each, most_precise_in)[1], default=None)
+            else:
+                chosen = next(stretches, None)
+            if chosen is not None:
+                values = [value for name in tolerances for value in _mean_and_errors(chosen, name)]
+                found.append([node, chosen.a.min(), chosen.a.max(), *values])
     return pd.DataFrame(found, columns=["node", "a_first", "a_last", *columns], dtype=float)
 
 
-def _agreeing_epochs(rows: pd.DataFrame, tolerances: Mapping[str, float]) -> pd.DataFrame | None:
-    """The longest stretch of epochs that passes. Of equally long ones, the latest."""
+def _agreeing_stretches(rows: pd.DataFrame, tolerances: Mapping[str, float]) -> Iterator[pd.DataFrame]:
+    """The stretches of epochs that pass, longest first. Of equally long ones, the latest leads."""
     epochs = rows.groupby("a").mean()
     octaves, limits = epochs.octaves.to_numpy(), np.array(list(tolerances.values()))
     values, *shifts = (
@@ -59,19 +69,20 @@ def _agreeing_epochs(rows: pd.DataFrame, tolerances: Mapping[str, float]) -> pd.
     ]
     for _, first, last in sorted(stretches, reverse=True):
         if passes(first, last):
-            return rows[rows.a.between(epochs.index[first], epochs.index[last])]
-    return None
+            yield rows[rows.a.between(epochs.index[first], epochs.index[last])]
 
 
 def _mean_and_errors(rows: pd.DataFrame, name: str) -> list[float]:
     """The mean, the total error, and ERROR_PARTS.
 
     Neighbouring epochs are correlated, so the scatter is not divided by their number. The drift is that while the
-    nonlinear scale doubles. It covers an error that falls as the 1.5th power of that scale, or faster.
+    nonlinear scale doubles. It covers an error that falls as the 1.5th power of that scale, or faster. It includes
+    its own standard error, since a short stretch can be level by luck.
     """
-    line = np.polyfit(rows.octaves, rows[name], 1)
+    line, covariance = np.polyfit(rows.octaves, rows[name], 1, cov="unscaled")
     scatter = np.sqrt(np.sum((rows[name] - np.polyval(line, rows.octaves)) ** 2) / (len(rows) - 2))
-    parts = [scatter, line[0], *(rows[f"{name}_{control}"].mean() for control in CONTROLS)]
+    drift = np.copysign(np.sqrt(line[0] ** 2 + scatter**2 * covariance[0, 0]), line[0])
+    parts = [scatter, drift, *(rows[f"{name}_{control}"].mean() for control in CONTROLS)]
     return [rows[name].mean(), float(np.linalg.norm(parts)), *parts]
 
 

@@ -41,7 +41,9 @@ def stable_clustering(suites: Sequence[Suite]) -> pd.DataFrame:
     for suite in suites:
         runs = [*suite.main, *(each for pair in suite.controls.values() for each in pair)]
         if all(each.correlation is not None for each in runs):
-            nodes = converged_nodes(suite, _sample, TOLERANCES).rename(columns={f"h_{p}": p for p in ERROR_PARTS})
+            # Small xi is noisy at late times and large xi biased at early ones, so no one stretch suits both.
+            nodes = converged_nodes(suite, _sample, TOLERANCES, most_precise_in="h")
+            nodes = nodes.rename(columns={f"h_{part}": part for part in ERROR_PARTS})
             r = place_of(nodes.node.to_numpy())
             parts.append(nodes.assign(n=suite.n, xi=np.exp(nodes.ln_xi), r_times_k_sigma=r).sort_values("xi"))
     return (pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()).reindex(columns=COLUMNS)
