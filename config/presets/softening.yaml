@@ -1,4 +1,4 @@
-# Two grid runs of the library again, with a half and a quarter of its softening. docs/results.md says what they show.
+# Two grid runs of the library again, with a half and a quarter of its softening. They show the error of its resolution cut.
 particles_per_side: 256
 threads: 16
 keep_snapshots: false

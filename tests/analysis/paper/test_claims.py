@@ -106,6 +106,14 @@ def test_our_own_glass_cannot_refute_a_claim_about_the_papers(key, results):
     assert finding.verdict == "not resolved" and "relaxed much further" in finding.range
 
 
+def test_the_long_waves_of_our_rough_glass_refute_nothing(results):
+    glass = results.glass_power
+    results.runs["eds_n-2_glass"] = replace(results.runs["eds_n-2_glass"], load="rough_glass")
+    glass["p_raw"] += 1e-4 * glass.shot_noise
+    finding = RAW_CLAIMS["C13"].check(results)
+    assert finding.verdict == "not resolved" and "our own recipe" in finding.range
+
+
 def test_runs_smaller_than_the_papers_refute_nothing(results):
     SPOILERS["C20"](results)
     assert judge_both_ways(results)["C20"].verdict == "not reproduced"

@@ -37,7 +37,9 @@ def result_table(headline: pd.DataFrame) -> pd.DataFrame:
     """As text. The README and the manual print the same."""
     rms, columns, rows = headline.set_index("quantity"), shown_columns(headline), []
     for quantity, name in _FORMULAS.items():
-        rows.append([f"Rms error of {name}", *(f"{round(100 * rms.loc[quantity, column], 1):g}%" for column in columns)])
+        rows.append(
+            [f"Rms error of {name}", *(f"{round(100 * rms.loc[quantity, column], 1):g}%" for column in columns)]
+        )
     for _, row in pick(headline, quantity="infall").iterrows():
         cells = (f"{row[column]:.2f} ± {row[f'{column}_error']:.2f}" for column in columns)
         rows.append([f"Infall of pairs h, {index_label(row.n)}", *cells])

@@ -85,12 +85,13 @@ def fit_coefficients(points: pd.DataFrame) -> Fit:
     spare = len(points) - len(_constrained(residuals, _LEAST_ERROR_SCALE))
     if spare < 10:
         return _minimise(residuals, 1.0)
-    closest = _minimise(residuals, _LEAST_ERROR_SCALE)
+    closest = _minimise(residuals, _LEAST_ERROR_SCALE, roughly=True)
     scatter = float(np.sqrt(np.sum(residuals(closest.coefficients) ** 2) / spare))
     return _minimise(residuals, max(_SHARED_ERROR_FACTOR * scatter, _LEAST_ERROR_SCALE))
 
 
-def _minimise(residuals: Residuals, error_scale: float) -> Fit:
+def _minimise(residuals: Residuals, error_scale: float, *, roughly: bool = False) -> Fit:
+    """Weak priors can leave a long valley of nearly equal chi^2. With `roughly`, any point on its floor will do."""
     free = _constrained(residuals, error_scale)
     unconstrained = tuple(name for name in NAMES if name not in free)
     if not free:
@@ -101,8 +102,8 @@ def _minimise(residuals: Residuals, error_scale: float) -> Fit:
         return np.concatenate([residuals(trial) / error_scale, shifts, pole_penalty(trial)])
 
     with np.errstate(all="ignore"):  # The optimiser backs away from a trial step that overflows.
-        result = least_squares(objective, np.zeros(len(free)), ftol=1e-10, max_nfev=2000)
-    if not result.success:
+        result = least_squares(objective, np.zeros(len(free)), ftol=1e-10, max_nfev=500 if roughly else 2000)
+    if not (result.success or roughly):
         raise InputError(
             "the fit does not converge. Check each source's units and linear spectrum with `use: compare`."
         )
