@@ -81,13 +81,13 @@ def test_the_table_that_opens_the_report_is_in_the_manual(rebuilt, page):
 def test_the_other_headline_numbers(rebuilt):
     headline = rebuilt["headline"].set_index("quantity")[["paper", "paper_cuts", "converged", "resolved"]]
     labels = {
-        "rms_halofit_refitted": "Halofit, fitted",
-        "rms_pd96_refitted": "PD96, refitted",
+        "rms_halofit_refitted": "Halofit, fitted to the runs",
+        "rms_pd96_refitted": "PD96, refitted to the power laws",
         "quasi_linear_slope": "Quasi-linear slopes",
         "nonlinear_slope": "Nonlinear slopes",
     }
     for quantity, label in labels.items():
-        assert_rounded(row(RESULTS, label)[1:], headline.loc[[quantity]].to_numpy().T.ravel())
+        assert_rounded(row(RESULTS, label, label)[1:], headline.loc[[quantity]].to_numpy().T.ravel())
     published = headline.resolved[["rms_halofit_published", "rms_pd96", "rms_jmw95"]]
     assert_rounded(re.findall("As published, halofit is (.+?) off", RESULTS), published)
 

@@ -31,7 +31,7 @@ def table(tmp_path, monkeypatch):
 
 def test_a_spectrum_that_is_halofit_over_1_1_is_10_per_cent_off(table):
     result = result_table(table(formula_delta2(K, -1)["smith03"] / 1.1, 0.95))
-    assert list(result.iloc[0]) == ["Rms error of halofit", "8.6%", "not reached", "10.0%"]
+    assert list(result.iloc[0]) == ["Rms error of halofit", "8.6%", "not reached", "10%"]
     assert list(result.iloc[3]) == ["Infall of pairs h, n = −1", "0.72 ± 0.03", "not reached", "0.95 ± 0.04"]
 
 

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from halofit_lab.analysis.cuts import passes_paper_cuts
+from halofit_lab.analysis.inputs import Inputs
 from halofit_lab.analysis.paper.claims.ledger import CORRECTED_CLAIMS
 from halofit_lab.analysis.paper.headline import headline_table
 from halofit_lab.analysis.paper.paper_cuts import PaperCutResults, with_paper_cuts
@@ -86,8 +87,8 @@ def test_the_refit_of_pd96_recovers_a_shifted_formula(results):
     assert pd96_at(rows, refit_pd96(rows.assign(delta2=shifted))) == approx(shifted, rel=0.005)
 
 
-def test_runs_that_follow_the_papers_formulas_give_its_headline_numbers(results, paper_cuts):
-    table = headline_table(results, paper_cuts)
+def test_runs_that_follow_the_papers_formulas_give_its_headline_numbers(results, paper_cuts, tmp_path):
+    table = headline_table(results, paper_cuts, Inputs(tmp_path, []))
     slopes = table[table.quantity == "nonlinear_slope"]
     assert list(slopes.paper) == [1.05, 0.87, 1.08, 0.99]
     assert list(slopes.paper_cuts) == approx(list(slopes.paper), abs=0.4)

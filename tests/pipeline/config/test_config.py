@@ -46,7 +46,8 @@ def load(tmp_path):
 def test_every_preset_has_all_24_runs(preset, side):
     config = load_config([], {"preset": preset}, Path())
     check_config(config, Path())
-    assert (len(config["runs"]), config["particles_per_side"], config["keep_snapshots"]) == (24, side, side <= 64)
+    assert len(config["runs"]) == 24 + (preset == "paper")  # That one adds a run from a rough glass.
+    assert (config["particles_per_side"], config["keep_snapshots"]) == (side, side <= 64)
 
 
 def test_seeds_follow_the_stated_rule():
