@@ -193,7 +193,7 @@ def archived_spectra(prefixes, presets):
         found = []
         for folder in (archive_folder(preset, Path()) for preset in presets):
             names = sorted(name for name in archive.held_runs(folder) if name.startswith(prefixes))
-            optional = [GLASS_POWER, *(f"{name}/correlation.csv" for name in names)]
+            optional = [GLASS_POWER, *(f"{name}/{archive.CORRELATION}" for name in names)]
             needed = [f"{name}/{file}" for name in names for file in (archive.RECORD, "power.csv")]
             needed += [file for file in optional if (folder / file).is_file()]
             with one_line_errors():

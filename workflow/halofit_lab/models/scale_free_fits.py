@@ -18,10 +18,10 @@ class ScaleFreeFit(NamedTuple):
     gamma: float
 
 
-# By spectral index. The paper prints alpha = 0.707 for n = -1.5: see docs/errata.md.
 # Of straight lines through the paper's most nonlinear points on the HKLM plane, by spectral index.
 NONLINEAR_SLOPES = {-2.0: 1.05, -1.5: 0.87, -1.0: 1.08, 0.0: 0.99}
 
+# By spectral index. The paper prints alpha = 0.707 for n = -1.5: see docs/errata.md.
 PUBLISHED_FITS = {
     -2.0: ScaleFreeFit(3.138, 0.358, 0.527, 0.940, 8.247, 0.508, 0.330),
     -1.5: ScaleFreeFit(2.710, 0.710, 0.919, 1.852, 7.07, 0.647, 0.332),
