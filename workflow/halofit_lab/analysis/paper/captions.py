@@ -1,6 +1,6 @@
 """A title and a caption for each figure and table."""
 
-from halofit_lab.analysis.self_similar.report import CAPTIONS as CONVERGED_CAPTIONS
+from halofit_lab.analysis.self_similar.captions import CAPTIONS as CONVERGED_CAPTIONS
 
 _HOLLOW = "The paper's method keeps the hollow points, but they fail our resolution cut."
 _RATIOS = (

@@ -76,12 +76,15 @@ def _converged(inputs: Inputs) -> Iterator[Value]:
     yield from (_value(quasi_linear_slope(pick(rows, n=n))) for n in INDICES)
     for slope in (plane_slope(pick(rows, n=n), nonlinear_floor(n)) for n in INDICES):
         yield _value(slope if slope and spans_enough(slope) else None)
-    for infall in (pick(inputs.frame("tables/stable_clustering.csv"), n=n) for n in INFALL_INDICES):
-        if infall.xi.min() <= INFALL_XI <= infall.xi.max():
-            h, error = (np.interp(np.log(INFALL_XI), np.log(infall.xi), infall[name]) for name in ("h", "h_error"))
-            yield float(h), float(error)
-        else:
-            yield _UNKNOWN
+    infall = inputs.frame("tables/stable_clustering.csv")
+    yield from (_infall_at_reference_xi(pick(infall, n=n)) for n in INFALL_INDICES)
+
+
+def _infall_at_reference_xi(infall: pd.DataFrame) -> Value:
+    if not infall.xi.min() <= INFALL_XI <= infall.xi.max():
+        return _UNKNOWN
+    h, error = (float(np.interp(np.log(INFALL_XI), np.log(infall.xi), infall[name])) for name in ("h", "h_error"))
+    return h, error
 
 
 def _with_formulas(rows: pd.DataFrame, n: float) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 
 from halofit_lab.analysis.inputs import Inputs
 from halofit_lab.analysis.self_similar import pair_conservation, spectra
+from halofit_lab.analysis.self_similar.captions import CAPTIONS
 from halofit_lab.analysis.self_similar.suite import read_suites
 from halofit_lab.models.scale_free_fits import NONLINEAR_SLOPES
 from halofit_lab.models.slopes import infall_of_slope
@@ -19,17 +20,6 @@ from halofit_lab.plotting.page import render
 from halofit_lab.plotting.series import curve, index_label, pick, stack
 from halofit_lab.plotting.style import BLUE, COLOURS, CURVES, GREEN, GREY, MARKERS, TWO_COLUMNS, VERMILION
 
-CAPTIONS = {
-    "converged_power": (
-        "Converged spectra of power laws",
-        "Top: nonlinear over linear power. Below: each formula over the measured power, whose error is the band.",
-    ),
-    "stable_clustering": (
-        "Stable clustering",
-        "The mean infall of pairs over the Hubble flow, from their conservation. It is 1 where clustering is stable. "
-        "Bars are total errors. The dashed lines follow from the paper's slopes.",
-    ),
-}
 _LINES = {
     "smith03": CURVES["halofit"],
     "takahashi12": {"label": "Takahashi et al. (2012)", "color": VERMILION, "ls": "-."},
