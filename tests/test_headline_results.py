@@ -5,7 +5,6 @@ import re
 import runpy
 from functools import cache
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -13,32 +12,17 @@ from halofit_lab.analysis.paper.catalogue import CLAIM_GROUPS
 from halofit_lab.analysis.paper.findings import result_table
 from halofit_lab.models.catalogue import SHIPPED
 from support.checkouts import REPOSITORY, rebuilt_from_archive
+from support.manual import assert_rounded, page, row
 from support.oracle import FOLDER
 
 pytestmark = pytest.mark.xdist_group("headline")
 ARCHIVE = REPOSITORY / "results" / "archive" / "paper"
-README, RESULTS, MODELS, CALIBRATION = (
-    (REPOSITORY / page).read_text(encoding="utf-8").replace("−", "-")
-    for page in ("README.md", "docs/results.md", "docs/models.md", "docs/calibration.md")
+README, RESULTS, MODELS, CALIBRATION = map(
+    page, ("README.md", "docs/results.md", "docs/models.md", "docs/calibration.md")
 )
 TABLES = ("claims", "tables/headline", "tables/readings")
 BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "design.py"))
 RIVALS = ["refit2", "HMcode-2020", "takahashi12"]
-NUMBER = re.compile(r"(?<![\w-])([-+]?\d+(?:\.(\d+))?)(%?)")
-
-
-def row(page, *labels):
-    """The cells of the one table row that has every label, with the first in its first cell."""
-    rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in page.splitlines() if line.startswith("|")]
-    (found,) = (cells for cells in rows if labels[0] in cells[0] and all(label in cells for label in labels[1:]))
-    return found
-
-
-def assert_rounded(cells, values):
-    """The numbers in the cells are the finite values, to the digits that are printed."""
-    values = [value for value in values if np.isfinite(value)]
-    for (number, decimals, percent), value in zip(NUMBER.findall(" ".join(cells)), values, strict=True):
-        assert float(number) == pytest.approx(value * (100 if percent else 1), abs=0.501 / 10 ** len(decimals))
 
 
 @pytest.fixture(scope="module")
@@ -70,12 +54,12 @@ def test_the_archive_is_under_10_mb():
     assert sum(file.stat().st_size for file in ARCHIVE.rglob("*")) < 10e6
 
 
-@pytest.mark.parametrize("page", [README, RESULTS], ids=["README", "results"])
-def test_the_table_that_opens_the_report_is_in_the_manual(rebuilt, page):
+@pytest.mark.parametrize("text", [README, RESULTS], ids=["README", "results"])
+def test_the_table_that_opens_the_report_is_in_the_manual(rebuilt, text):
     table = result_table(rebuilt["headline"])
     lines = (f"| {' | '.join(cells)} |" for cells in table.to_numpy())
-    assert "\n".join(lines).replace("−", "-") in page
-    assert " | ".join(table.columns[1:]) in page
+    assert "\n".join(lines).replace("−", "-") in text
+    assert " | ".join(table.columns[1:]) in text
 
 
 def test_the_other_headline_numbers(rebuilt):

@@ -21,7 +21,7 @@ def table(tmp_path, monkeypatch):
         files = [tmp_path / "tables" / f"{name}.csv" for name in ("converged_power", "stable_clustering")]
         write_csv(files[0], {"n": np.full(len(K), -1.0), "k_over_k_sigma": K, "delta2": delta2})
         xi = np.geomspace(10, last_xi, 9)
-        infall = {"xi": xi, "h": h - 0.1 * np.log10(xi / 1000), "h_error": 0.04}
+        infall = {"xi": xi, "h": h - 0.1 * np.log10(xi / 400), "h_error": 0.04}
         write_csv(files[1], pd.concat(pd.DataFrame(infall | {"n": n}) for n in (-1.0, 0.0)))
         monkeypatch.setattr(headline, "_measured", lambda results: [])
         return headline.headline_table(None, None, Inputs(tmp_path, files))
@@ -41,7 +41,7 @@ def test_the_spectrum_of_stable_clustering_has_a_slope_of_1_5(table):
 
 
 def test_h_is_not_extrapolated(table):
-    assert table(30 * K**1.5, 1, last_xi=900).query("quantity == 'infall'").converged.isna().all()
+    assert table(30 * K**1.5, 1, last_xi=350).query("quantity == 'infall'").converged.isna().all()
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ GAMMAS = dict(zip(INDICES, (0.77, 0.91, 1.26, 1.49), strict=True))
 QUASI_LINEAR_ERRORS = dict(zip(INDICES, (0.03, 0.05, 0.06, 0.1), strict=True))
 NONLINEAR_ERRORS = dict(zip(INDICES, (0.09, 0.04, 0.04, 0.04), strict=True))
 STABLE_CLUSTERING_SLOPE = 1.5
-INFALL_INDICES, INFALL_XI = (-1.0, 0.0), 1000.0  # Where we quote h. The paper's points end near that xi.
+INFALL_INDICES, INFALL_XI = (-1.0, 0.0), 400.0  # Where we quote h: the converged points of both end near it.
 
 # Of halofit and PD96 over all runs, of JMW95 over the scale-free ones, and of a refitted PD96 over the power laws.
 RMS_ERRORS = {"halofit": 0.086, "pd96": 0.54, "jmw95": 0.56, "pd96_refitted": 0.12}

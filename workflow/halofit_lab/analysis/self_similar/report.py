@@ -73,7 +73,7 @@ def _draw_power(table: pd.DataFrame) -> Figure:
     models = list(table.model.unique()) or [""]
     figure, grid = drawing.new_figure(TWO_COLUMNS, 4.4, 2, len(models), sharex="col", height_ratios=(1.3, 1))
     for model, (top, below) in zip(models, grid.T, strict=True):
-        drawing.log_axes(top, title=model)
+        top.set(xscale="log", title=model)
         drawing.ratio_axes(below, pick(table, panel="ratio", series="smith03").y, 1.6, xlabel=r"$k/k_\sigma$")
         for panel, axes in (("boost", top), ("ratio", below)):
             for name, look in _LINES.items():
@@ -84,6 +84,8 @@ def _draw_power(table: pd.DataFrame) -> Figure:
         below.fill_between(band.x, 1 - band.error, 1 + band.error, color=BLUE, alpha=0.3, lw=0)
         if boost.empty:
             drawing.mark_absent(top)
+        else:  # Takahashi's formula would set the scale.
+            top.set_ylim(0.75 * boost.y.min(), 1.15 * boost.y.max())
     grid[0, 0].set_ylabel(r"$\Delta^2_\mathrm{NL}/\Delta^2_\mathrm{L}$")
     grid[1, 0].set_ylabel("formula / data")
     keys = [drawing.point_key("converged runs", BLUE), *(Line2D([], [], **look) for look in _LINES.values())]

@@ -24,6 +24,7 @@ ONE_LOOP_REACH = 0.1  # In linear Delta^2.
 FORMULAS = ("smith03", "takahashi12", "pd96", "jmw95")
 COLUMNS = ("n", "k_over_k_sigma", "delta2", "error", *ERROR_PARTS, "box", "a_first", "a_last")
 _TWO_LOOPS_DIVERGE = -5 / 3  # Above this n, small scales act on large ones more than two loops do.
+_LEAST_POINTS_TO_FIT = 3  # The fitted term would match fewer, whatever their values.
 
 
 def converged_power(suites: Sequence[Suite]) -> pd.DataFrame:
@@ -81,6 +82,8 @@ def with_one_loop(rows: pd.DataFrame, n: float) -> pd.DataFrame:
     """
     spectrum = in_nonlinear_units(n)
     rows = rows[spectrum.delta2(rows.k_over_k_sigma) <= ONE_LOOP_REACH]
+    if n > _TWO_LOOPS_DIVERGE and len(rows) < _LEAST_POINTS_TO_FIT:
+        rows = rows[:0]
     k = rows.k_over_k_sigma.to_numpy()
     linear = spectrum.delta2(k)
     boost = 1 + renormalised_correction(k, spectrum)
