@@ -24,7 +24,7 @@ ONE_LOOP_REACH = 0.1  # In linear Delta^2.
 FORMULAS = ("smith03", "takahashi12", "pd96", "jmw95")
 COLUMNS = ("n", "k_over_k_sigma", "delta2", "error", *ERROR_PARTS, "box", "a_first", "a_last")
 _TWO_LOOPS_DIVERGE = -5 / 3  # Above this n, small scales act on large ones more than two loops do.
-_LEAST_POINTS_TO_FIT = 3  # The fitted term would match fewer, whatever their values.
+_LEAST_POINTS_TO_FIT = 3  # The fitted term matches one point exactly, and two are hardly a test.
 
 
 def converged_power(suites: Sequence[Suite]) -> pd.DataFrame:
@@ -82,12 +82,13 @@ def with_one_loop(rows: pd.DataFrame, n: float) -> pd.DataFrame:
     """
     spectrum = in_nonlinear_units(n)
     rows = rows[spectrum.delta2(rows.k_over_k_sigma) <= ONE_LOOP_REACH]
-    if n > _TWO_LOOPS_DIVERGE and len(rows) < _LEAST_POINTS_TO_FIT:
+    needs_fit = n > _TWO_LOOPS_DIVERGE
+    if needs_fit and len(rows) < _LEAST_POINTS_TO_FIT:
         rows = rows[:0]
     k = rows.k_over_k_sigma.to_numpy()
     linear = spectrum.delta2(k)
     boost = 1 + renormalised_correction(k, spectrum)
-    if n > _TWO_LOOPS_DIVERGE and len(rows):
+    if needs_fit and len(rows):
         boost += k**2 * np.sum(k**2 * (rows.delta2.to_numpy() / linear - boost)) / np.sum(k**4)
     return rows.assign(one_loop=linear * boost)
 
