@@ -65,7 +65,7 @@ def test_what_the_first_release_wrote_opens_whole(released, old, config, tmp_pat
     assert (run.side, run.seed, run.outputs, run.cosmology.w0) == (16, 7, (0.1, 0.5), -1)
     assert read_frame(old / RUN / "power.csv").modes[:3].tolist() == [6, 12, 8]
     assert read_model(old / "reference" / "coefficients.json").coefficients.a_0 == 1.4861  # Eq. C9.
-    assert other_numerics_note(old, [RUN]).startswith("Other code made 1 of the 1 archived runs")
+    assert other_numerics_note(old, {RUN: f"{RUN}/record.json"}).startswith("Other code made 1 of the 1 archived runs")
 
 
 @pytest.mark.parametrize("file", [*(f"{RUN}/{name}" for name in RUN_FILES), "estimator_check.csv"])

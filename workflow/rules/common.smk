@@ -9,10 +9,11 @@ from pathlib import Path
 from halofit_lab.analysis.paper import catalogue
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.io.config_errors import about_key
-from halofit_lab.pipeline import archive, camb_tables, recipes
+from halofit_lab.pipeline import archive, camb_tables, ladders, recipes
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, GLASS_POWER, RUN_FILES
 from halofit_lab.pipeline.config.invocation import split_overrides
 from halofit_lab.pipeline.config.loading import load_config
+from halofit_lab.pipeline.config.survey import survey_ladders
 from halofit_lab.pipeline.digests import file_digest, quick_digest, text_digest
 from halofit_lab.pipeline.failures import one_line
 from halofit_lab.pipeline.fingerprints import fingerprint
@@ -40,7 +41,9 @@ with one_line_errors():
     config.update(resolved)
     ARCHIVED = archive.archived_runs(config, Path())
     ARCHIVE = portable(archive_folder(config["preset"], Path()), Path())
-    ARCHIVE_NOTE = archive.other_numerics_note(Path(ARCHIVE), ARCHIVED)
+    LADDERS, ARCHIVED_LADDERS = survey_ladders(config), ladders.archived_ladders(config, Path())
+    ARCHIVED_FILES = [*archive.shared_files(config, ARCHIVED), *ladders.files_of(ARCHIVED_LADDERS)]
+    ARCHIVE_NOTE = archive.other_numerics_note(Path(ARCHIVE), ladders.records_of(ARCHIVED, ARCHIVED_LADDERS))
 
 RUNS, SOURCES, SIDE = config["runs"], config["sources"], config["particles_per_side"]
 RESULTS = f"results/{config['preset']}"
@@ -167,7 +170,7 @@ def shared_file(name):
 
 
 def all_measurements():
-    shared = run_files("measured/{}", archive.shared_files(config, RUNS))
+    shared = run_files("measured/{}", [*archive.shared_files(config, RUNS), *ladders.files_of(LADDERS)])
     return [*(f"{RESULTS}/measured/{run}/{file}" for run in RUNS for file in RUN_FILES), *shared]
 
 
@@ -175,7 +178,7 @@ def archived_originals(wildcards):
     """What a collecting job copies from the archive. That is nothing, if its measurements are fresh."""
     if run := wildcards.get("run"):
         return [f"{ARCHIVE}/{run}/{file}" for file in RUN_FILES if run in ARCHIVED]
-    return [f"{ARCHIVE}/{wildcards.file}"] if wildcards.file in archive.shared_files(config, ARCHIVED) else []
+    return [f"{ARCHIVE}/{wildcards.file}"] if wildcards.file in ARCHIVED_FILES else []
 
 
 def fresh_originals(wildcards):
@@ -194,6 +197,7 @@ def archived_spectra(prefixes, presets):
         for folder in (archive_folder(preset, Path()) for preset in presets):
             names = sorted(name for name in archive.held_runs(folder) if name.startswith(prefixes))
             optional = [GLASS_POWER, *(f"{name}/{archive.CORRELATION}" for name in names)]
+            optional += sorted(set(map(camb_tables.table_of, names)))
             needed = [f"{name}/{file}" for name in names for file in (archive.RECORD, "power.csv")]
             needed += [file for file in optional if (folder / file).is_file()]
             with one_line_errors():

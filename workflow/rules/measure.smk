@@ -140,7 +140,8 @@ use rule collect as collect_shared with:
     log:
         f"{RESULTS}/logs/collect/{{file}}.log",
     wildcard_constraints:
-        file=f"(?:{GLASSES})/power.csv|{ESTIMATOR_CHECK}|{CAMB_TABLE_PATTERN}|[^/]+/{archive.CORRELATION}",
+        file=f"(?:{GLASSES})/power.csv|{ESTIMATOR_CHECK}|{CAMB_TABLE_PATTERN}|[^/]+/{archive.CORRELATION}"
+        f"|{ladders.FOLDER}/[^/]+_[0-9]+.json",
 
 
 rule correct:
@@ -170,7 +171,7 @@ rule correct:
 
 rule provenance:
     input:
-        run_files("measured/{}/record.json"),
+        run_files("measured/{}", ladders.records_of(RUNS, LADDERS).values()),
     output:
         f"{RESULTS}/provenance.json",
     params:

@@ -41,6 +41,23 @@ rule camb_table:
         "halofit-lab step camb_table --parameters {params.parameters:q} --out {output:q} --log {log:q}"
 
 
+rule ladder:
+    """All the runs of one cosmology of a survey, from its parameters to their spectra."""
+    output:
+        f"{RESULTS}/runs/{ladders.FOLDER}/{{run}}.json",
+    params:
+        recipe=as_json(lambda wildcards: ladders.recipe(LADDERS[wildcards.run])),
+    log:
+        f"{RESULTS}/logs/ladder/{{run}}.log",
+    threads: config["threads"]
+    resources:
+        **requests("ladder", lambda wildcards: SIDE * (2 if LADDERS[wildcards.run]["doubled"] else 1)),
+    conda:
+        ENVIRONMENT
+    shell:
+        "halofit-lab step ladder --recipe {params.recipe:q} --out {output:q} --threads {threads} --log {log:q}"
+
+
 rule glass:
     """The relaxed load that all runs with this kind of glass share."""
     output:

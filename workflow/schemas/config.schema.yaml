@@ -9,10 +9,12 @@ properties:
     description: Take the measurements of the preset's runs from the archive instead of simulating them.
     type: boolean
   analysis:
-    description: What is made from the runs, the paper's fit and figures, refit1, refit2, or converged power laws.
-    enum: [paper, calibration, design, self_similar]
+    description: What is made from the runs, the paper's fit and figures, one of three refits, or converged power laws.
+    enum: [paper, calibration, design, survey, self_similar]
   design:
     $ref: design.schema.yaml
+  survey:
+    $ref: survey.schema.yaml
   particles_per_side:
     description: The cube root of each run's particle count.
     type: integer

@@ -12,12 +12,15 @@ from halofit_lab.cosmology.spectra import LinearSpectrum
 from halofit_lab.models.catalogue import SHIPPED
 from halofit_lab.models.coefficients import SMITH03, Coefficients
 from halofit_lab.models.halofit import halofit_delta2
+from halofit_lab.models.running import RunningFormula
 
 COMPARED_MODELS = ("takahashi12", *SHIPPED)
 
 
-def model_delta2(rows: pd.DataFrame, coefficients: Coefficients) -> FloatArray:
-    """Halofit at each row of a table that holds its inputs."""
+def model_delta2(rows: pd.DataFrame, coefficients: Coefficients | RunningFormula) -> FloatArray:
+    """The formula at each row of a table that holds its inputs."""
+    if isinstance(coefficients, RunningFormula):
+        return coefficients.delta2(rows)
     return halofit_delta2(inputs_of(rows), coefficients)
 
 

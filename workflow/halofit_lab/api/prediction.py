@@ -24,6 +24,7 @@ from halofit_lab.models.model import Model
 
 # How astropy, unyt and people write our two units, without spaces, brackets, signs of power and astropy's "little".
 _SPELLINGS = {"h/Mpc": {"h/Mpc", "hMpc-1"}, "(Mpc/h)^3": {"Mpc/h3", "Mpc3/h3", "Mpc3h-3", "h-3Mpc3"}}
+_LARGEST_SHIFT = 100
 _REQUIRED: Any = None  # Leaving `model` out gets a message that says how to choose, which Python's own would not.
 
 
@@ -39,6 +40,7 @@ def halofit(
     wa: float = 0.0,
     omega_nu: float = 0.0,
     extrapolate: bool = False,
+    error_shift: float = 0.0,
 ) -> FloatArray:
     """The nonlinear matter power spectrum at `k`, in (Mpc/h)^3 and shaped like `p_linear`.
 
@@ -52,11 +54,13 @@ def halofit(
     w0, wa: the equation of state of dark energy is w0 + wa (1 - a).
     omega_nu: today's density in massive neutrinos, which is part of omega_m. The spectra are those of all matter.
     extrapolate: continue a table that is too short as CDM spectra continue, so that every redshift gets an answer.
+    error_shift: multiplies the power by exp(error_shift sigma), where sigma(k, z) is the model's own error. So -1 and 1
+        give the error band. A model without an error bar refuses it.
 
     Raises InputError for unusable input, such as a table that is too short. Warns with HalofitWarning outside the
     model's calibration, for doubtful input, and for a spectrum with no nonlinear scale, which comes back linear.
     """
-    chosen = load_model(model)
+    chosen = shifted(load_model(model), error_shift)
     unit_doubts = [*_unit_doubts("k", k, "h/Mpc"), *_unit_doubts("p_linear", p_linear, "(Mpc/h)^3")]
     k, p_linear, z = _numbers("k", k), _numbers("p_linear", p_linear), _numbers("z", z)
     if k.ndim != 1 or len(k) < 2 or p_linear.ndim not in (1, 2) or p_linear.shape[-1] != len(k):
@@ -97,6 +101,10 @@ def load_model(model: str | os.PathLike[str] | None) -> Model:
     except (OSError, TypeError, ValueError):
         raise InputError(f"the model {str(model)!r} is neither a known name nor a file. {MODEL_CHOICES}.") from None
     return _load_file(Path(model), (status.st_dev, status.st_ino, status.st_size, status.st_ctime_ns))
+
+
+def shifted(model: Model, error_shift: float) -> Model:
+    return model.shifted(_number("error_shift", error_shift, -_LARGEST_SHIFT, _LARGEST_SHIFT))
 
 
 @cache

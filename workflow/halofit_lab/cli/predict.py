@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from halofit_lab import __version__
-from halofit_lab.api.prediction import checked_cosmology, load_model
+from halofit_lab.api.prediction import checked_cosmology, load_model, shifted
 from halofit_lab.cli.options import Parser, finite_float, positive_float
 from halofit_lab.cli.outputs import check_outputs, output_file, plot_written
 from halofit_lab.cli.predict_plot import draw_prediction
@@ -26,7 +26,7 @@ _EDGE_TOLERANCE = 1e-9  # Converting units may round the first or last k.
 
 def main(argv: Sequence[str]) -> int:
     args = _parser().parse_args(argv)
-    model = load_model(args.model)
+    model = shifted(load_model(args.model), args.error_shift)
     check_outputs(args.out, args.plot, *table_files(args.table), Path(args.model))
     table = read_linear_table(
         args.table, columns=args.columns, log=args.log, delta2=args.delta2, k_unit=args.k_unit, h=args.h, z=args.z
@@ -63,6 +63,7 @@ def main(argv: Sequence[str]) -> int:
         "software": f"halofit-lab {__version__}",
         "units": "k in h/Mpc; P in (Mpc/h)^3",
         "model": model.name,
+        **({"error_shift": args.error_shift} if args.error_shift else {}),
         "omega_m": args.omega_m,
         "omega_lambda": f"{1 - args.omega_m:.12g}" if args.omega_lambda is None else args.omega_lambda,
         **cosmology.beyond_lcdm(),
@@ -101,6 +102,7 @@ def _parser() -> Parser:
     add("--extrapolate", action="store_true", help="continue a table that is too short, as CDM spectra continue")
     add("--z", type=finite_float, help="the redshift that the table is already at (default: from its header, else 0)")
     add("--model", metavar="M", help="required. " + MODEL_CHOICES.replace("%", "%%"))
+    add("--error-shift", type=finite_float, default=0.0, metavar="N", help="move the power by N of the model's errors")
     add("--k", type=positive_float, nargs="+", help="output wavenumbers, always in h/Mpc (default: the table's)")
     add("--out", type=output_file, metavar="F", help="CSV file (default, or -: standard output)")
     add("--plot", type=Path, metavar="F", help="also draw the spectra to a .png, .pdf or .svg file")

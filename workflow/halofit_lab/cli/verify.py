@@ -9,6 +9,7 @@ from pathlib import Path
 from halofit_lab.cli.options import Parser
 from halofit_lab.cli.run import add_workflow_options, checked_config, run_snakemake
 from halofit_lab.errors import InputError
+from halofit_lab.pipeline import ladders
 from halofit_lab.pipeline.archive import (
     GLASS_POWERS,
     differences,
@@ -19,6 +20,7 @@ from halofit_lab.pipeline.archive import (
     shared_files,
 )
 from halofit_lab.pipeline.config.schema import suggestion
+from halofit_lab.pipeline.config.survey import survey_ladders
 from halofit_lab.pipeline.locations import archive_folder
 from halofit_lab.pipeline.verification import (
     Pair,
@@ -40,29 +42,33 @@ def main(argv: Sequence[str]) -> int:
     options = parser.parse_intermixed_args(argv)
 
     config = checked_config(options, _FRESH)
-    preset, names = config["preset"], list(dict.fromkeys(options.runs or config["runs"]))
-    if not config["runs"]:
+    surveyed = survey_ladders(config)
+    known = [*config["runs"], *surveyed]
+    preset, names = config["preset"], list(dict.fromkeys(options.runs or known))
+    if not known:
         raise InputError("the config has no runs, so there is nothing to compare. Leave `library` at all.")
-    if unknown := [name for name in names if name not in config["runs"]]:
-        raise InputError(f"the config has no run {unknown[0]!r}. {suggestion(unknown[0], list(config['runs']))}")
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"the config has no run {unknown[0]!r}. {suggestion(unknown[0], known)}")
+    runs, chosen_ladders = ([], names) if surveyed else (names, [])
     archive = archive_folder(preset, options.workdir).resolve()
     if note := own_archive_note(archive):
         print(note, file=sys.stderr)
     refresh = _archive_command(options, preset)
-    if missing := sorted(set(names) - held_runs(archive)):
+    if missing := sorted(set(names) - held_runs(archive) - ladders.held_ladders(archive)):
         raise InputError(
             f"the archive {archive} has no run {missing[0]} to compare with. Name the runs to verify, "
             f"or make the archive with `{refresh}`."
         )
     stages = comparable_stages(archive, config, names)
-    glass = [file for file in shared_files(config, names) if file in GLASS_POWERS.values()]
-    require_intact(archive, names, glass)
+    glass = [file for file in shared_files(config, runs) if file in GLASS_POWERS.values()]
+    require_intact(archive, runs, [*glass, *ladders.files_of(chosen_ladders)])
 
     results = (options.workdir / "results" / preset).resolve()
     targets = [*files_compared(names, stages), *(f"measured/{file}" for file in glass)]
     if status := run_snakemake(options, _FRESH, [f"results/{preset}/{target}" for target in targets]):
         return status
-    changes = [change for name in names for change in differences(config, name, options.workdir)]
+    changes = [change for name in runs for change in differences(config, name, options.workdir)]
+    changes += [change for name in chosen_ladders for change in ladders.differences(archive, surveyed[name])]
     changes += fit_differences(config, options.workdir) if "fit" in stages else []
     skipped = [stage for stage in possible_stages(config) if stage not in stages]
     report(Pair(results, archive, names), stages, skipped, changes, refresh)

@@ -11,8 +11,10 @@ from halofit_lab.io.damage import damage_reported, require_readable
 FORMAT_VERSION = 1
 
 
-def write_json(path: Path, content: Mapping[str, Any]) -> None:
-    write_text(path, json.dumps({"format_version": FORMAT_VERSION, **content}, indent=1) + "\n")
+def write_json(path: Path, content: Mapping[str, Any], *, compact: bool = False) -> None:
+    """A `compact` file is one line, which halves the size of a long table."""
+    layout: dict[str, Any] = {"separators": (",", ":")} if compact else {"indent": 1}
+    write_text(path, json.dumps({"format_version": FORMAT_VERSION, **content}, **layout) + "\n")
 
 
 def read_json(path: Path) -> dict[str, Any]:

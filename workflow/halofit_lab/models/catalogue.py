@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12
-from halofit_lab.models.model import Caveats, Model
+from halofit_lab.models.halofit_model import HalofitModel
+from halofit_lab.models.model import Caveats
 from halofit_lab.models.ranges import Ranges
 
 # How wrong each model may be outside its ranges. docs/models.md says what these figures were measured against.
@@ -27,12 +28,12 @@ CAVEATS = {
 }
 
 PUBLISHED = {
-    "smith03": Model("smith03", SMITH03, caveats=CAVEATS["smith03"]),
-    "takahashi12": Model(
-        "takahashi12",
-        TAKAHASHI12,
+    "smith03": HalofitModel(name="smith03", coefficients=SMITH03, caveats=CAVEATS["smith03"]),
+    "takahashi12": HalofitModel(
+        name="takahashi12",
+        coefficients=TAKAHASHI12,
         # Flat CDM models with a constant w, at z <= 10. The neutrino terms were fitted up to a total mass of 0.6 eV.
-        Ranges(
+        ranges=Ranges(
             n_eff=(-2.7, -1.5),
             curvature=(0.05, 0.44),
             omega_curvature=(0.0, 0.0),
@@ -40,7 +41,7 @@ PUBLISHED = {
             wa=(0.0, 0.0),
             f_nu=(0.0, 0.045),
         ),
-        CAVEATS["takahashi12"],
+        caveats=CAVEATS["takahashi12"],
     ),
 }
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from halofit_lab.arrays import FloatArray, Floats
 from halofit_lab.cosmology.spectra import LinearSpectrum, per_row
 
+K_MIN_FOR_WIGGLES = 0.01  # h/Mpc. A table from here gives their damping to 0.5% in power, and one from 0.02 to 7%.
 _LN_STEP = 0.025
 _K = np.exp(np.arange(math.log(1e-3), math.log(30), _LN_STEP))  # h/Mpc.
 _WIDTH = 0.25  # Of the smoothing, in ln k. An oscillation spans 0.6 at k = 0.1 h/Mpc, and less above.

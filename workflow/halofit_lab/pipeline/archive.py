@@ -1,7 +1,7 @@
 """The archive's layout, and whether an archive can stand in for a config's runs."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
@@ -115,13 +115,13 @@ def own_archive_note(folder: Path) -> str:
     return hidden and f"The archive in use is {folder.resolve()}, with {len(held_runs(folder))} runs{hidden}."
 
 
-def other_numerics_note(folder: Path, names: Collection[str]) -> str:
+def other_numerics_note(folder: Path, records: Mapping[str, str]) -> str:
     """What to tell the user if another version of the numerics made any of these runs, or else nothing."""
-    versions = {name: numerics_version(read_record(folder / name)) for name in names}
+    versions = {name: numerics_version(_read_record_file(folder / file)) for name, file in records.items()}
     if not (other := [name for name, version in versions.items() if version != NUMERICS_VERSION]):
         return ""
     return (
-        f"Other code made {len(other)} of the {len(names)} archived runs behind these results: version "
+        f"Other code made {len(other)} of the {len(records)} archived runs behind these results: version "
         f"{versions[other[0]]} of the numerics, where this is version {NUMERICS_VERSION}. "
         f"`halofit-lab verify {other[0]}`, with the same preset and settings, tests whether this code gives the same."
     )
@@ -149,7 +149,11 @@ def record_checksums(folder: Path) -> None:
 
 
 def read_record(folder: Path) -> dict[str, Any]:
-    return _read_sections(folder / RECORD, "settings", "fingerprints")
+    return _read_record_file(folder / RECORD)
+
+
+def _read_record_file(path: Path) -> dict[str, Any]:
+    return _read_sections(path, "settings", "fingerprints")
 
 
 def reference_settings(folder: Path) -> dict[str, Any]:

@@ -17,6 +17,8 @@ from halofit_lab.io.config_errors import about_key
 from halofit_lab.io.spectrum_entry import run_from_config, spectrum_notes
 from halofit_lab.pipeline.archive import ESTIMATOR_CHECK, REFERENCE, archived_runs
 from halofit_lab.pipeline.camb_tables import K_LIMITS, table_parameters
+from halofit_lab.pipeline.config.survey import survey_ladders
+from halofit_lab.pipeline.ladders import archived_ladders
 from halofit_lab.pipeline.recipes import run_description
 
 _RESERVED_NAMES = ("glass", "one_loop", ESTIMATOR_CHECK, REFERENCE)
@@ -32,6 +34,8 @@ def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
         _check_modern_method(config)
     if config["analysis"] == "calibration":
         _check_calibration(config)
+    if config["analysis"] == "survey":
+        _check_survey(config)
     with contextlib.chdir(workdir if workdir.is_dir() else "."):
         for name in config["runs"]:
             with about_key(f"runs.{name}"):
@@ -54,10 +58,11 @@ def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
         if config["engine"] == "gadget4":
             _check_gadget4(config["gadget4"])
     fresh = config["runs"].keys() - archived_runs(config, workdir)
-    if table_parameters(config["runs"], fresh) and find_spec("camb") is None:
+    fresh_ladders = survey_ladders(config).keys() - archived_ladders(config, workdir)
+    if (fresh_ladders or table_parameters(config["runs"], fresh)) and find_spec("camb") is None:
         raise InputError(
-            'new runs of a design need CAMB. In a clone of halofit-lab, run: pip install ".[camb]". '
-            "Archived runs need only --from-archive."
+            f"new runs of a {config['analysis']} need CAMB. In a clone of halofit-lab, run: "
+            'pip install ".[camb]". Archived runs need only --from-archive.'
         )
     return _without_repeats(notes)
 
@@ -123,6 +128,17 @@ def _check_calibration(config: dict[str, Any]) -> None:
         raise InputError("cross-validation needs two fitted runs that differ in box, seed or spectrum. Add runs.")
     if not any(run.get("half_resolution") for run in fitted):
         raise InputError("a calibration measures its resolution errors. Add a twin with `half_resolution: true`.")
+
+
+def _check_survey(config: dict[str, Any]) -> None:
+    if (side := config["particles_per_side"]) < 32 or side % 8:
+        raise InputError(f"a survey halves its {side} particles per side twice. Use a multiple of 8, from 32 up.")
+    if not survey_ladders(config):
+        raise InputError("the survey has no cosmology. Raise `cosmologies` in one of its samples.")
+    if "plt_target_z" in config["initial"]:
+        raise InputError("a survey sets each run's target of PLT itself. Remove initial.plt_target_z.")
+    if config["engine"] != "treepm" or config["keep_snapshots"]:
+        raise InputError("a survey's particles stay in memory. Set engine to treepm, and keep_snapshots to false.")
 
 
 def _check_run(description: dict[str, Any]) -> None:

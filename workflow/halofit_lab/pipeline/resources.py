@@ -22,6 +22,7 @@ COSTS = {
     "glass": Cost(120, 2e-5),
     "initial_conditions": Cost(120, 2e-6),
     "simulate": Cost(140, 6e-5),
+    "ladder": Cost(200, 2.5e-4),  # About twenty runs.
     "simulate_gadget4": Cost(2500, 2e-3),
     "measure": Cost(100, 8e-6),
     "measure_correlation": Cost(110, 1e-5),

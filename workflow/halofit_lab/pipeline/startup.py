@@ -49,7 +49,8 @@ def begin(config: Config, results: Path, fresh_runs: list[str]) -> None:
         write_text(stamp, _stamp(config))
     if not JOBS.listening:
         return
-    planned, solver = JOBS.planned.result(), SOLVER_STEPS[config["engine"]]
+    is_survey = config["analysis"] == "survey"
+    planned, solver = JOBS.planned.result(), "ladder" if is_survey else SOLVER_STEPS[config["engine"]]
     sizes = [(len(config["runs"][name]["outputs"]), particle_side(config, name)) for name in fresh_runs]
     # Snakemake tells how many it will simulate, but not which. Taking the smallest refuses no run that would fit.
     smallest = sorted(sizes, key=lambda size: size[0] * size[1] ** 3)[: planned.get(solver, 0)]
@@ -59,7 +60,8 @@ def begin(config: Config, results: Path, fresh_runs: list[str]) -> None:
     sides = [side for _, side in sizes] or [config["particles_per_side"]]
     counts = " or ".join(f"{side}^3" for side in sorted(set(sides)))
     jobs, simulations = sum(planned.values()), planned.get(solver, 0)
-    say(f"{config['preset']}: {jobs} jobs, with {simulations} simulations of {counts} particles.")
+    kind = "ladders of simulations" if is_survey else "simulations"
+    say(f"{config['preset']}: {jobs} jobs, with {simulations} {kind} of {counts} particles.")
     report_in_background({rule: statistics.fmean(expected_seconds(rule, n) for n in sides) for rule in planned}, solver)
 
 

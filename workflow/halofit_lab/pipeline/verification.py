@@ -9,11 +9,14 @@ import pandas as pd
 
 from halofit_lab.analysis.paper.catalogue import VERDICT_COLUMNS
 from halofit_lab.analysis.scores import model_delta2
-from halofit_lab.io.coefficients import read_coefficients
+from halofit_lab.io.coefficients import read_formula
 from halofit_lab.io.frames import read_frame
 from halofit_lab.io.json_files import read_json
+from halofit_lab.io.ladders import read_ladder
+from halofit_lab.pipeline import ladders
 from halofit_lab.pipeline.archive import GLASS_POWERS, RECORD, REFERENCE, reference_settings, require_intact
 from halofit_lab.pipeline.config.loading import Config
+from halofit_lab.pipeline.config.survey import survey_ladders
 from halofit_lab.pipeline.recipes import fitted_sources
 
 _MEASURED_STAGES = ("initial conditions", "simulation", "raw power")
@@ -51,7 +54,12 @@ class Outcome(NamedTuple):
 def possible_stages(config: Config) -> list[str]:
     if config["analysis"] == "paper":
         return [*_MEASURED_STAGES, "corrected power", "fit", *["claims"] * bool(config["library"])]
-    return [*_MEASURED_STAGES, *["fit"] * (config["analysis"] != "self_similar")]
+    return [*_measured_stages(config), *["fit"] * (config["analysis"] != "self_similar")]
+
+
+def _measured_stages(config: Config) -> list[str]:
+    """A ladder keeps only its spectra."""
+    return ["ladders"] if config["analysis"] == "survey" else list(_MEASURED_STAGES)
 
 
 def comparable_stages(archive: Path, config: Config, names: Collection[str]) -> list[str]:
@@ -62,9 +70,9 @@ def comparable_stages(archive: Path, config: Config, names: Collection[str]) -> 
     """
     stages = possible_stages(config)
     if not (archive / REFERENCE).is_dir() or set(names) & set(reference_settings(archive)["replaced_runs"]):
-        return list(_MEASURED_STAGES)
+        return _measured_stages(config)
     require_intact(archive, [], [f"{REFERENCE}/coefficients.json"])
-    record, runs = read_coefficients(archive / REFERENCE / "coefficients.json")[1], config["runs"]
+    record, runs = read_formula(archive / REFERENCE / "coefficients.json")[1], config["runs"] or survey_ladders(config)
     if config["analysis"] == "paper":
         fitted = set(record.get("points", ()))
         if not set(names) <= fitted:
@@ -72,6 +80,8 @@ def comparable_stages(archive: Path, config: Config, names: Collection[str]) -> 
         same_points = fitted - (config["sources"].keys() - fitted_sources(config)) == {*runs, *fitted_sources(config)}
     elif config["analysis"] == "design":  # Its record has only their number, but a design grows by adding to its end.
         same_points = record["source"]["runs"] == len(runs)
+    elif config["analysis"] == "survey":
+        same_points = record["source"]["ladders"] == len(runs)
     else:
         to_fit = {name for name, run in runs.items() if run["use"] == "fit" and "n" not in run["spectrum"]}
         same_points = set(record["source"]["runs"]) == to_fit
@@ -86,6 +96,7 @@ def files_compared(names: Sequence[str], stages: Collection[str]) -> list[str]:
     files = {
         "simulation": [f"measured/{name}/modes.csv" for name in names],
         "raw power": [f"measured/{name}/{file}" for name in names for file in ("power.csv", RECORD)],
+        "ladders": [f"measured/{file}" for file in ladders.files_of(names)],
         "corrected power": [f"corrected/{name}.csv" for name in names],
         "fit": ["fit/points.csv", "fit/coefficients.json"],
         "claims": ["claims.csv"],
@@ -95,7 +106,7 @@ def files_compared(names: Sequence[str], stages: Collection[str]) -> list[str]:
 
 def compare(pair: Pair, stages: Collection[str] | None = None) -> Iterator[Outcome]:
     """At every stage of the paper's analysis, unless `stages` names some."""
-    for check in (check for check in CHECKS if stages is None or check.stage in stages):
+    for check in (check for check in CHECKS if (check.stage != "ladders" if stages is None else check.stage in stages)):
         found = {place: np.inf if np.isnan(size) else size for place, size in check.differences(pair).items()}
         where = max(found, key=found.__getitem__, default="")
         yield Outcome(check, float(found.get(where, 0)), where)
@@ -153,6 +164,17 @@ def _power_scatter(pair: Pair) -> Differences:
     return {name: _rms(_power_changes(pair, file)["change"].to_numpy()) for name, file in files.items()}
 
 
+def _ladder_changes(pair: Pair, size_of: Callable[[np.ndarray], float]) -> Differences:
+    """The size of ln(fresh / archived) over all the raw power of each ladder. Other runs or bins count as infinite."""
+    found = dict.fromkeys(pair.names, np.inf)
+    for name, file in zip(pair.names, ladders.files_of(pair.names), strict=True):
+        folders = pair.results / "measured", pair.archive
+        fresh, archived = (pd.concat(read_ladder(folder / file).powers) for folder in folders)
+        if fresh.shape == archived.shape and np.allclose(fresh[["a", "k"]], archived[["a", "k"]], rtol=1e-4, atol=0):
+            found[name] = size_of(np.log(fresh["p_raw"].to_numpy() / archived["p_raw"].to_numpy()))
+    return found
+
+
 def _corrected_rows(pair: Pair) -> pd.DataFrame:
     archived = read_frame(pair.archive / REFERENCE / "corrected.csv")
     archived = archived[archived["run"].isin(pair.names)]
@@ -174,12 +196,12 @@ def _resolved_changes(pair: Pair) -> Differences:
 def _fitted_spectra(pair: Pair) -> Differences:
     """The coefficients are degenerate, so they are compared through their spectra."""
     points = read_frame(pair.results / "fit" / "points.csv").query("used")
-    fresh, archived = (model_delta2(points, read_coefficients(path)[0]) for path in _coefficient_files(pair))
+    fresh, archived = (model_delta2(points, read_formula(path)[0]) for path in _coefficient_files(pair))
     return pd.Series(np.abs(fresh / archived - 1)).groupby(points["run"].to_numpy()).max().to_dict()
 
 
 def _fit_rms(pair: Pair) -> Differences:
-    fresh, archived = (read_coefficients(path)[1]["rms"] for path in _coefficient_files(pair))
+    fresh, archived = (read_formula(path)[1]["rms"] for path in _coefficient_files(pair))
     return {
         model: abs(fresh[model] / value - 1) if fresh[model] and value else np.inf
         for model, value in archived.items()
@@ -217,6 +239,8 @@ CHECKS = (
     Check("simulation", "largest modes", 2e-3, lambda pair: _mode_differences(pair, initial=False)),
     Check("raw power", "mean change in a bin", 3e-3, _power_bias),
     Check("raw power", "rms change in a run", 3e-2, _power_scatter),
+    Check("ladders", "mean change in a ladder", 3e-3, lambda pair: _ladder_changes(pair, lambda x: abs(x.mean()))),
+    Check("ladders", "rms change in a ladder", 3e-2, lambda pair: _ladder_changes(pair, _rms)),
     Check("corrected power", "rms change in a run", 1e-2, _corrected_scatter),
     Check("corrected power", "share of rows newly (un)resolved", 1e-2, _resolved_changes),
     Check("fit", "fitted spectra", 2e-2, _fitted_spectra),

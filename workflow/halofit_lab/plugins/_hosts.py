@@ -4,11 +4,12 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from halofit_lab.api.prediction import checked_cosmology, load_model
+from halofit_lab.api.prediction import checked_cosmology, load_model, shifted
 from halofit_lab.arrays import FloatArray
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import Tabulated
@@ -61,8 +62,14 @@ def tell_once(text: str, tell: Tell = warn, prefix: str = "") -> None:
 class Booster:
     """One of our models, as a factor on a host's linear power. `tell` gets each of its warnings once in a process."""
 
-    def __init__(self, model: str | os.PathLike[str] | None, tell: Tell = warn) -> None:
-        self._model, self.tell = load_model(model), tell
+    def __init__(self, model: str | os.PathLike[str] | None, tell: Tell = warn, error_shift: float = 0.0) -> None:
+        self._model, self.tell = shifted(load_model(model), error_shift), tell
+
+    def shifted(self, error_shift: float) -> "Booster":
+        """The same with another `error_shift`, for a sampler that varies it."""
+        other = copy(self)
+        other._model = shifted(self._model, error_shift)
+        return other
 
     def require_terms_for(self, universe: Universe) -> None:
         """Refuse a kind of universe that the model cannot describe. It would spoil every point of a chain."""

@@ -17,15 +17,18 @@ with host_of("camb"):
 __all__ = ["get_results"]
 
 
-def get_results(params: camb.CAMBparams | dict[str, Any], *, model: str | os.PathLike[str]) -> camb.CAMBdata:
+def get_results(
+    params: camb.CAMBparams | dict[str, Any], *, model: str | os.PathLike[str], error_shift: float = 0.0
+) -> camb.CAMBdata:
     """As `camb.get_results`, with the nonlinear power of `model` in the matter spectra and in lensing.
 
+    `error_shift` is as for `halofit_lab.halofit`.
     Any baryonic feedback in `params.NonLinearModel` multiplies that power. The result's own methods keep to `model`.
     If `params.NonLinear` is off, both are turned on. Any other choice there is kept. `params` is not changed.
     Raises CAMBError for a universe in which halofit has no result, and InputError for one that `model` cannot describe.
     """
     results = _Results()
-    results.booster = Booster(model)
+    results.booster = Booster(model, error_shift=error_shift)
     params = camb.set_params(**params) if isinstance(params, dict) else params.copy()
     if params.NonLinear == NonLinear_none:
         params.NonLinear = NonLinear_both

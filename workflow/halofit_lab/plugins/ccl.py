@@ -23,22 +23,25 @@ class _ImpossiblePoint(pyccl.CCLError, ImpossiblePoint):
 class Halofit(pyccl.EmulatorPk):
     """For `pyccl.Cosmology(matter_power_spectrum=...)`. It corrects that cosmology's own linear power.
 
-    `model` is as for `halofit_lab.halofit`. HMcode's feedback in `extra_parameters["camb"]` multiplies the result.
+    `model` and `error_shift` are as for `halofit_lab.halofit`.
+    HMcode's feedback in `extra_parameters["camb"]` multiplies the result.
     Asking for the power raises CCLError for a universe in which halofit has no result, and InputError for one that
     `model` cannot describe.
     """
 
     model: str | os.PathLike[str]
+    error_shift: float = 0.0
 
     def __post_init__(self) -> None:
-        Booster(self.model)  # A wrong name is refused now, and not at the first use.
+        Booster(self.model, error_shift=self.error_shift)  # A wrong name is refused now, and not at the first use.
 
     def _get_pk2d(self, cosmo: pyccl.Cosmology) -> pyccl.Pk2D:
         linear, h = cosmo.get_linear_power(), cosmo["h"]
         a, ln_k, p_linear = linear.get_spline_arrays()  # CCL's units have no h.
         universe = Universe(cosmo["Omega_m"], cosmo["Omega_k"], cosmo["Omega_nu_mass"], cosmo["w0"], cosmo["wa"])
         try:
-            boost = Booster(self.model)(np.exp(ln_k) / h, 1 / a - 1, p_linear * h**3, universe)
+            booster = Booster(self.model, error_shift=self.error_shift)
+            boost = booster(np.exp(ln_k) / h, 1 / a - 1, p_linear * h**3, universe)
         except ImpossiblePoint as error:
             raise _ImpossiblePoint(str(error)) from None
         if cosmo["mu_0"]:

@@ -29,15 +29,18 @@ class _ImpossiblePoint(classy.CosmoComputationError, ImpossiblePoint):
     """Samplers that are built on CLASS catch its error."""
 
 
-def nonlinear_power(cosmo: "Class", k: ArrayLike, z: ArrayLike, *, model: str | os.PathLike[str]) -> Floats:
+def nonlinear_power(
+    cosmo: "Class", k: ArrayLike, z: ArrayLike, *, model: str | os.PathLike[str], error_shift: float = 0.0
+) -> Floats:
     """The nonlinear power of all matter in Mpc^3, at `k` in 1/Mpc, like `cosmo.pk(k, z)`.
 
     `k` and `z` are numbers or lists, and the result has the shape of `z` followed by that of `k`. `cosmo` needs `mPk`
     in its `output`, and must reach both. Any feedback of its HMcode multiplies the result.
+    `model` and `error_shift` are as for `halofit_lab.halofit`.
     Raises CosmoComputationError for a universe in which halofit has no result, and InputError for one that `model`
     cannot describe.
     """
-    booster, shape = Booster(model), (*np.shape(z), *np.shape(k))
+    booster, shape = Booster(model, error_shift=error_shift), (*np.shape(z), *np.shape(k))
     k, z = np.ravel(k).astype(float), np.ravel(z).astype(float)
     if not (k.size and z.size):
         return np.empty(shape)

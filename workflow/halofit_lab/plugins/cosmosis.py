@@ -1,4 +1,6 @@
-"""A module for CosmoSIS, from `matter_power_lin` to `matter_power_nl`. Its one option is `model`.
+"""A module for CosmoSIS, from `matter_power_lin` to `matter_power_nl`. Its options are `model` and `error_shift`.
+
+To sample `error_shift`, give it in the section `halofit_lab` of the values instead.
 
 CosmoSIS imports a module by the bare name of its file, and `cosmosis` is its own name. So a pipeline names a file of
 another name, which holds: from halofit_lab.plugins.cosmosis import execute, setup
@@ -25,6 +27,7 @@ if TYPE_CHECKING:
 __all__ = ["execute", "setup"]
 
 _COSMOLOGY, _HALO_MODEL = "cosmological_parameters", "halo_model_parameters"
+_OURS, _SHIFT = "halofit_lab", "error_shift"
 _LINEAR, _NONLINEAR = "matter_power_lin", "matter_power_nl"
 # The names that CosmoSIS gives to HMcode's parameters of feedback, and CAMB's.
 _FEEDBACK = {"logT_AGN": "HMCode_logT_AGN", "A": "HMCode_A_baryon", "eta": "HMCode_eta_baryon"}
@@ -36,16 +39,18 @@ _EV_PER_OMEGA_NU_H2 = 93.04  # CAMB's. Only its version 2 takes the density itse
 class _Config(NamedTuple):
     booster: Booster
     halofit_version: str  # As chosen for the camb module, or empty.
+    is_shift_fixed: bool
 
 
 def setup(options: "DataBlock") -> _Config:
     try:
-        booster = Booster(options.get_string("module_options", "model", default="") or None, _say)
+        shift = options["module_options", _SHIFT] if options.has_value("module_options", _SHIFT) else None
+        booster = Booster(options.get_string("module_options", "model", default="") or None, _say, shift or 0.0)
     except InputError as error:
         _end_the_run(error)
     modules = options.get_string("pipeline", "modules", default="").split()
     versions = [options[name, "halofit_version"] for name in modules if options.has_value(name, "halofit_version")]
-    return _Config(booster, versions[-1] if versions else "")
+    return _Config(booster, versions[-1] if versions else "", is_shift_fixed=shift is not None)
 
 
 def execute(block: "DataBlock", config: _Config) -> int:
@@ -55,7 +60,7 @@ def execute(block: "DataBlock", config: _Config) -> int:
             raise InputError(f"there is no {_LINEAR}. List a module that makes it, such as camb, before this one.")
         z, k, p_linear = block.get_grid(_LINEAR, "z", "k_h", "p_k")
         universe = _universe_of(block)
-        boost = config.booster(k, z, p_linear, universe)
+        boost = _booster_at(block, config)(k, z, p_linear, universe)
         boost *= _feedback(block, config.halofit_version, k, z, p_linear, universe)
         block.replace_grid(_NONLINEAR, "z", z, "k_h", k, "p_k", boost * p_linear)
         _correct_other_spectra(block, k, z, boost)
@@ -65,6 +70,14 @@ def execute(block: "DataBlock", config: _Config) -> int:
     except Exception as error:
         _end_the_run(error)
     return 0
+
+
+def _booster_at(block: "DataBlock", config: _Config) -> Booster:
+    if not block.has_value(_OURS, _SHIFT):
+        return config.booster
+    if config.is_shift_fixed:
+        raise InputError("error_shift is both an option of this module and one of the values. Keep one.")
+    return config.booster.shifted(block[_OURS, _SHIFT])
 
 
 def _correct_other_spectra(block: "DataBlock", k: FloatArray, z: FloatArray, boost: FloatArray) -> None:

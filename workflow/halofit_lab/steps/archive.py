@@ -9,7 +9,7 @@ from typing import Any
 from halofit_lab.errors import InputError
 from halofit_lab.io.csv_output import read_csv, write_csv
 from halofit_lab.io.json_files import read_json, write_json
-from halofit_lab.pipeline import camb_tables
+from halofit_lab.pipeline import camb_tables, ladders
 from halofit_lab.pipeline.archive import (
     ESTIMATOR_CHECK,
     GLASS_POWERS,
@@ -41,7 +41,7 @@ def main(
         new = work / "new"
         new.mkdir(parents=True)
         for file in _to_store(archive, measured, [file.relative_to(measured) for file in files]):
-            if file.parent.name == camb_tables.FOLDER and not (new / file.parent).exists():
+            if file.parent.name in (camb_tables.FOLDER, ladders.FOLDER) and not (new / file.parent).exists():
                 _start_from(archive / file.parent, new / file.parent)
             (new / file.parent).mkdir(exist_ok=True)
             shutil.copyfile(measured / file, new / file)

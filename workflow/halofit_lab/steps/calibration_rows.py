@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from halofit_lab.analysis.calibration.methods import METHODS
+from halofit_lab.analysis.calibration.design import rows as design
+from halofit_lab.analysis.calibration.lcdm import rows as lcdm
 from halofit_lab.analysis.calibration.rows import Measurement
 from halofit_lab.cosmology.continuation import continued
 from halofit_lab.cosmology.spectra import Tabulated
@@ -17,6 +18,8 @@ from halofit_lab.io.json_files import read_json
 from halofit_lab.io.run_json import run_from_description
 from halofit_lab.io.spectrum_entry import run_from_config
 from halofit_lab.pipeline.camb_tables import cosmology_of
+
+_GATHER = {"calibration": lcdm.gather, "design": design.gather}
 
 
 def main(
@@ -32,7 +35,7 @@ def main(
 
     In `runs` a user's linear table is known by its digest, and `tables` has its path. `linear` has those from CAMB.
     """
-    camb_tables = {path.stem: _camb_table(path) for path in linear}
+    camb_tables = {path.stem: read_camb_table(path) for path in linear}
     first_runs: dict[str, str] = {}  # Without CAMB, a cosmology takes the name of its first run.
     measurements, digest = [], hashlib.sha256()
     for settings, path in zip(runs, power, strict=True):
@@ -47,13 +50,13 @@ def main(
         measurements.append(Measurement(run, read_frame(path), cosmology, role, parameters))
         if role == "fit":
             digest.update(path.read_bytes())
-    gathered = METHODS[analysis].gather(measurements, digest.hexdigest())
+    gathered = _GATHER[analysis](measurements, digest.hexdigest())
     for path in out:
         rows, header, digits = gathered[path.stem]
         write_csv(path, rows, header, digits=digits)
 
 
-def _camb_table(path: Path) -> tuple[dict[str, Any], Mapping[str, float]]:
+def read_camb_table(path: Path) -> tuple[dict[str, Any], Mapping[str, float]]:
     """The spectrum, and CAMB's parameters. It is continued, since at z = 3 the nonlinear scale can lie near its end."""
     stored = read_json(path)
     table = continued(Tabulated(np.array(stored["k"]), np.array(stored["power"])))

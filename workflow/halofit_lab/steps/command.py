@@ -22,7 +22,7 @@ from halofit_lab.pipeline.receipts import with_receipts
 
 # Python's default of 700 has it search for garbage again and again while libraries load.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
-_STEPS_WITH_THE_SOLVER = ("glass", "simulate")  # The kernels of every other step are the estimator's.
+_STEPS_WITH_THE_SOLVER = ("glass", "simulate", "ladder")  # The kernels of every other step are the estimator's.
 
 
 def main(argv: Sequence[str]) -> int:

@@ -55,10 +55,27 @@ _DESIGN_FIGURES = {
     ),
 }
 
+_SURVEY_FIGURES = {
+    "cosmologies": ("The samples", "Each point is one cosmology. Their curvatures, baryons and indices vary too."),
+    "splice": (
+        "A test of the splice",
+        "One step of the splice, over a run that has both its volume and its resolution. Lines are medians, and bands "
+        "hold 68% of the steps. On the left, twins are spliced, and the full runs give the answer.",
+    ),
+    "models": (
+        "Cross-validation",
+        "The formula over the spliced power of each ladder, from a fit that lacked its cosmology. The lines include "
+        "the sample variance of the runs.",
+    ),
+}
+
 # By the value of the setting `analysis`.
 CALIBRATIONS = {
     "calibration": Products("calibration.lcdm.report", ("rows",), _LCDM_FIGURES),
     "design": Products(
         "calibration.design.report", ("cosmologies", "spectra", "twins", "splice_checks"), _DESIGN_FIGURES
+    ),
+    "survey": Products(
+        "calibration.survey.report", ("cosmologies", "spectra", "twins", "splice_checks", "controls"), _SURVEY_FIGURES
     ),
 }

@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.calibration.resolution import Counts, ResolutionFit
-from halofit_lab.analysis.calibration.rows import Measurement, TableFile, Tables
+from halofit_lab.analysis.calibration.rows import Tables
 from halofit_lab.analysis.scores import model_delta2, rms_error
 from halofit_lab.arrays import FloatArray
 from halofit_lab.errors import InputError
 from halofit_lab.models.coefficients import Coefficients
+from halofit_lab.models.running import RunningFormula
 
 SCORED_K_MIN = 0.1  # h/Mpc. Below it, a box's few modes scatter more than the formulas differ.
 _RESAMPLINGS = 100
@@ -51,9 +52,11 @@ class Solver(Protocol):
     """A formula whose form has been chosen by cross-validation, and which has been fitted to all its points."""
 
     points: pd.DataFrame
-    coefficients: Coefficients
     trials: pd.DataFrame  # The scores of cross-validation.
     strata: list[list[str]]  # For the bootstrap.
+
+    @property
+    def coefficients(self) -> Coefficients | RunningFormula: ...
 
     def refit(self, sample: Sample) -> FloatArray:
         """The parameters of the same form that fit `sample`."""
@@ -75,17 +78,16 @@ class Solver(Protocol):
 
 
 class Method(NamedTuple):
-    gather: Callable[[Sequence[Measurement], str], dict[str, TableFile]]  # Takes the SHA-256 of the fitted spectra.
-    source: Callable[[Tables], dict[str, Any]]  # The fitted `runs`, and that `sha256`.
+    source: Callable[[Tables], dict[str, Any]]  # The fitted `runs`, and the `sha256` of their spectra.
     resolution_fit: Callable[[Tables], ResolutionFit]
     trusted_points: Callable[[Tables, ResolutionFit, int], pd.DataFrame]  # Takes the fewest modes in a bin.
     scored: Callable[[pd.DataFrame], pd.DataFrame]  # The points over which an rms error is quoted.
     models: Mapping[str, str]  # The title of each model that is scored. Its power is the column `delta2_NAME`.
-    solver: Callable[[pd.DataFrame, Resampler], Solver]
+    solver: Callable[[pd.DataFrame, Resampler, Tables], Solver]
 
 
 class Calibrated(NamedTuple):
-    coefficients: Coefficients
+    coefficients: Coefficients | RunningFormula
     record: dict[str, Any]
     points: pd.DataFrame
     cross_validation: pd.DataFrame
@@ -97,7 +99,7 @@ def calibrate(method: Method, tables: Tables, min_modes: int) -> Calibrated:
     if method.scored(fitted_only(points))[resolution.unit].nunique() < 2:
         raise InputError("too few runs have trusted points to cross-validate. Use larger boxes or more particles.")
     resampler = Resampler(fitted_only(points), resolution)
-    solver = method.solver(points, resampler)
+    solver = method.solver(points, resampler, tables)
     draws = np.array([solver.refit(sample) for sample in resampler.bootstrap(solver.strata)])
     points = solver.points.assign(
         delta2_fitted=model_delta2(points, solver.coefficients),

@@ -11,9 +11,8 @@ from matplotlib.typing import ColorType
 
 from halofit_lab.analysis.calibration.rows import K_UNIT, Tables
 from halofit_lab.analysis.inputs import Inputs
-from halofit_lab.io.coefficients import read_coefficients
+from halofit_lab.io.coefficients import read_formula
 from halofit_lab.io.frames import read_frame
-from halofit_lab.models.coefficients import Coefficients
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.output import Plot
 from halofit_lab.plotting.page import render
@@ -29,7 +28,7 @@ class Report(NamedTuple):
     figures: Mapping[str, tuple[Callable[[Tables], pd.DataFrame], Callable[[pd.DataFrame], Figure]]]
     captions: Mapping[str, tuple[str, str]]
     template: Traversable
-    values: Callable[[Coefficients, Mapping[str, Any], Tables], dict[str, Any]]  # For the template's own blocks.
+    values: Callable[[Any, Mapping[str, Any], Tables], dict[str, Any]]  # From the formula, for the template's blocks.
 
     def plots(self, names: Sequence[str], inputs: Inputs) -> Iterator[Plot]:
         tables = _tables(inputs)
@@ -37,7 +36,7 @@ class Report(NamedTuple):
             yield Plot(make_table(tables), draw, K_UNIT)
 
     def page(self, inputs: Inputs) -> str:
-        coefficients, fit = read_coefficients(inputs["fit/coefficients.json"])
+        coefficients, fit = read_formula(inputs["fit/coefficients.json"])
         provenance = inputs.json("provenance.json")
         return render(
             self.template,

@@ -5,7 +5,7 @@ k / k_Ny, the linear power at k_Ny, and the share of shot noise in the power. It
 half-resolution twin give the difference between two of its values, nearly free of sample variance.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,14 @@ from halofit_lab.arrays import FloatArray
 
 Counts = Mapping[str, float]  # How often each box, or each cosmology, is used in a fit. One that is absent is not used.
 
-_ARGUMENTS = ["k", "k_nyquist", "delta2_nyquist", "n_nyquist", "noise_share"]
+ARGUMENTS = ("k", "k_nyquist", "delta2_nyquist", "n_nyquist", "noise_share")
 _LN_X = np.log(2) * np.arange(-3, 2.6, 0.5)  # The centres of Gaussian bumps in ln(k / k_Ny).
 _KNEES = np.array([0.5, 1, 2, 4])  # In k / k_Ny: where the loss of power to softening may set in.
 # The limits of the cut "correctable", widened so that the fitted function has no edge where it is used.
 _MOST_NOISE, _FLUID, _FURTHEST = 0.45, 0.7, 4.0
 
 
-def twin_table(rows: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
+def twin_table(rows: pd.DataFrame, labels: list[str], arguments: Sequence[str] = ARGUMENTS) -> pd.DataFrame:
     """Each bin of a run beside the same bin with twice the particles per side, whose columns end in `_fine`.
 
     In `rows`, `ln_ratio` is ln of the raw power over any smooth spectrum. In the result it is ln(coarse / fine).
@@ -33,7 +33,7 @@ def twin_table(rows: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
     wanted = usable[keys].assign(side=2 * usable["side"]).reset_index(names="coarse")
     matches = wanted.merge(rows[keys].reset_index(names="fine"), on=keys)
     coarse, fine = rows.loc[matches["coarse"]], rows.loc[matches["fine"]]
-    table = coarse[[*labels, *_ARGUMENTS]].assign(**{f"{name}_fine": fine[name].to_numpy() for name in _ARGUMENTS})
+    table = coarse[[*labels, *arguments]].assign(**{f"{name}_fine": fine[name].to_numpy() for name in arguments})
     return table.assign(ln_ratio=coarse["ln_ratio"].to_numpy() - fine["ln_ratio"].to_numpy())
 
 
@@ -42,18 +42,24 @@ def lattice_noise(k_over_k_nyquist: FloatArray) -> FloatArray:
     return 1 / (1 + (1.3 / k_over_k_nyquist) ** 6)
 
 
+def bumps(rows: pd.DataFrame) -> FloatArray:
+    """Gaussians in ln(k / k_Ny) that vanish with k, shaped (rows, bumps)."""
+    x = (rows["k"] / rows["k_nyquist"]).to_numpy()[:, None]
+    return np.exp(-(((np.log(x) - _LN_X) / 0.5) ** 2) / 2) * x**2 / (0.25 + x**2)
+
+
 def basis(rows: pd.DataFrame) -> FloatArray:
     """The terms of which ln(measured / converged) is a weighted sum, shaped (rows, terms).
 
     Each is scaled to its expected size, so that every weight has a prior of unit width.
     """
     x = (rows["k"] / rows["k_nyquist"]).to_numpy()[:, None]
-    bumps = np.exp(-(((np.log(x) - _LN_X) / 0.5) ** 2) / 2) * x**2 / (0.25 + x**2)
+    along_k = bumps(rows)
     softening = 0.03 * x**2 / (_KNEES**2 + x**2)  # Includes the error of the time steps.
-    slow_growth = 0.1 * bumps / (1 + rows["delta2_nyquist"].to_numpy()[:, None])  # Of a lattice's short waves.
+    slow_growth = 0.1 * along_k / (1 + rows["delta2_nyquist"].to_numpy()[:, None])  # Of a lattice's short waves.
     share = np.minimum(rows["noise_share"].to_numpy(), 0.5)[:, None]
     noisy = lattice_noise(x)
-    return np.hstack([softening, slow_growth, 0.5 * share * bumps, share * noisy, 2 * share**2 * noisy])
+    return np.hstack([softening, slow_growth, 0.5 * share * along_k, share * noisy, 2 * share**2 * noisy])
 
 
 def twin_scatter(coarse: pd.DataFrame) -> FloatArray:
@@ -77,7 +83,7 @@ class ResolutionFit:
         weigh: Callable[[pd.DataFrame, FloatArray], FloatArray],
     ) -> None:
         self.twins, self.unit, self._terms = twins, unit, terms
-        fine = pd.DataFrame({name: twins[f"{name}_fine"] for name in _ARGUMENTS})
+        fine = twins.filter(regex="_fine$").rename(columns=lambda name: name.removesuffix("_fine"))
         self._differences = terms(twins) - terms(fine)
         self._equations = {}
         for name, own in twins.groupby(unit).indices.items():

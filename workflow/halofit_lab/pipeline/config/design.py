@@ -1,19 +1,14 @@
 """The runs that the key `design` stands for: boxes of halving size, for each cosmology of a Sobol sequence."""
 
-from collections.abc import Iterator, Mapping
-from itertools import islice, pairwise
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from halofit_lab.errors import InputError
+from halofit_lab.pipeline.config.draws import NEUTRINO_EV, drawn, omega_nu
 
 Settings = Mapping[str, Any]
 
-# The first dimensions of a Sobol sequence are the most even, so they go to what matters most.
-_DRAWN = ("sigma_8", "omega_m", "w0", "wa", "m_nu", "h", "n_s", "omega_b")
-_LOG2_DRAWS, _BITS = 12, 30
-_NEUTRINO_EV = 93.14  # The sum of the masses for which Omega_nu h^2 = 1.
 _SOFTENING = 0.04  # In particle spacings.
 
 
@@ -42,16 +37,7 @@ def design_runs(design: Settings, side: int) -> dict[str, dict[str, Any]]:
 
 
 def drawn_cosmologies(design: Settings) -> list[dict[str, float]]:
-    """The first points of the sequence whose w_pivot is in its range."""
-    ranges, count = design["ranges"], design["cosmologies"]
-    for name, (low, high) in ranges.items():
-        if low > high:
-            raise InputError(f"design.ranges.{name} is [{low:g}, {high:g}]. Give the lowest value first.")
-    low, high = ranges["w_pivot"]
-    kept = (p for p in _sequence(ranges, design["seed"]) if low <= round(p["w0"] + p["wa"] / 3, 9) <= high)
-    if len(drawn := list(islice(kept, count))) < count:
-        raise InputError("design.ranges.w_pivot leaves too little of the ranges of w0 and wa. Widen it.")
-    return drawn
+    return drawn("design.ranges", design["ranges"], design["seed"], design["cosmologies"], lambda x: round(x, 4))
 
 
 def calibrated_ranges(design: Settings) -> dict[str, list[float]]:
@@ -63,27 +49,15 @@ def calibrated_ranges(design: Settings) -> dict[str, list[float]]:
         "sigma_8_today": ranges["sigma_8"],
         "w0": ranges["w0"],
         "wa": ranges["wa"],
-        "f_nu": [round(mass / (_NEUTRINO_EV * h**2 * omega_m), 3) for mass, h, omega_m in extremes],
+        "f_nu": [round(mass / (NEUTRINO_EV * h**2 * omega_m), 3) for mass, h, omega_m in extremes],
         "z": [min(redshifts), max(redshifts)],
     }
 
 
-def _sequence(ranges: Settings, seed: int) -> Iterator[dict[str, float]]:
-    """SciPy's own scrambling may change between its releases. A digital shift by raw bits cannot."""
-    from scipy.stats.qmc import Sobol
-
-    points = Sobol(len(_DRAWN), scramble=False, bits=_BITS).random_base2(_LOG2_DRAWS)
-    shift = np.random.PCG64(seed).random_raw(len(_DRAWN)) % 2**_BITS
-    low, high = np.transpose([ranges[name] for name in _DRAWN])
-    for values in low + (high - low) * ((points * 2**_BITS).astype(np.uint64) ^ shift) / 2**_BITS:
-        yield {name: round(value, 4) for name, value in zip(_DRAWN, values.tolist(), strict=True)}
-
-
 def _universe(parameters: Settings) -> dict[str, Any]:
     background = {name: parameters[name] for name in ("omega_m", "h", "w0", "wa")}
-    omega_nu = round(parameters["m_nu"] / (_NEUTRINO_EV * parameters["h"] ** 2), 7)
     for_camb = {name: parameters[name] for name in ("omega_b", "n_s", "sigma_8", "m_nu")}
-    return background | {"omega_nu": omega_nu, "spectrum": {"camb": for_camb}}
+    return background | {"omega_nu": omega_nu(parameters), "spectrum": {"camb": for_camb}}
 
 
 def _check_boxes(design: Settings) -> None:

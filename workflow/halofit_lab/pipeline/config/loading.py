@@ -55,8 +55,10 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any], workdir: Pa
             raise InputError(f"{origin}: the library has no run {name!r}. {suggestion(name, known)}")
     config["library"] = [name for name in known if name in chosen]
     runs = {name: run for name, run in config["runs"].items() if name in chosen or name not in known}
-    if "design" in config or config["analysis"] == "design":
-        _require_only_a_design(config, runs)
+    for key in ("design", "survey"):
+        if key in config or config["analysis"] == key:
+            _require_only_drawn_runs(key, config, runs)
+    if "design" in config:
         runs = design_runs(config["design"], config["particles_per_side"])
     config["runs"] = {name: _completed(name, run) for name, run in runs.items()}
     return config
@@ -93,13 +95,11 @@ def _preset(chooser: _Layer, workdir: Path) -> tuple[str, list[_Layer]]:
     return path.stem, [_read(shipped / "laptop.yaml", workdir), own._replace(values={"library": []} | own.values)]
 
 
-def _require_only_a_design(config: Config, runs: Config) -> None:
-    if "design" not in config or config["analysis"] != "design":
-        raise InputError("the key `design` and `analysis: design` need each other. Choose the preset `design`.")
+def _require_only_drawn_runs(key: str, config: Config, runs: Config) -> None:
+    if key not in config or config["analysis"] != key:
+        raise InputError(f"the key `{key}` and `analysis: {key}` need each other. Choose the preset `{key}`.")
     if runs:
-        raise InputError(
-            f"a design draws its own runs, and cannot take {next(iter(runs))}. Empty `library` and `runs`."
-        )
+        raise InputError(f"a {key} draws its own runs, and cannot take {next(iter(runs))}. Empty `library` and `runs`.")
 
 
 def _read(path: Path, workdir: Path) -> _Layer:

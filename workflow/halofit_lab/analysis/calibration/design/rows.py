@@ -1,6 +1,5 @@
 """From the raw spectra of a design's runs to one spliced spectrum for each cosmology and epoch."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,17 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from halofit_lab.analysis.calibration.binned import binned_rows
 from halofit_lab.analysis.calibration.design.splice import splice_checks, spliced
 from halofit_lab.analysis.calibration.resolution import twin_table
 from halofit_lab.analysis.calibration.rows import K_UNIT, Measurement, TableFile, Tables, one_loop_rows
 from halofit_lab.analysis.rows import formula_rows
 from halofit_lab.analysis.scores import model_delta2
 from halofit_lab.arrays import FloatArray
-from halofit_lab.cosmology.spectra import TWO_PI_SQUARED
 from halofit_lab.models.coefficients import TAKAHASHI12
 from halofit_lab.models.halofit import halofit_delta2, halofit_inputs
 from halofit_lab.particles.run import Run
-from halofit_lab.power.shells import BIN_WIDTH
 
 K_MAX = 10.0  # h/Mpc.
 
@@ -27,7 +25,6 @@ K_MAX = 10.0  # h/Mpc.
 BASE = replace(
     TAKAHASHI12, a_w=0.0, b_w=0.0, halo_nu=0.0, linear_nu=0.0, beta_nu_0=0.0, beta_nu_2=0.0, wiggle_damping=1.0
 )
-_GAUSS_NODES = 1 + np.array([-1, 1]) * BIN_WIDTH / math.sqrt(12)  # Two-point quadrature, in units of a bin's mean k.
 
 
 def gather(measurements: Sequence[Measurement], sha256: str) -> dict[str, TableFile]:
@@ -63,41 +60,12 @@ def twins_of(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def cosmology_rows(runs: Sequence[Run], powers: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """The raw spectra of one cosmology's runs, on the bins of its largest box.
-
-    `ln_ratio` is that of the raw power to halofit's mean over the bin. Unlike the power, it can be compared between
-    boxes, whose modes lie at slightly different k.
-    """
-    largest = max(runs, key=lambda run: run.box)
-    rows = pd.concat(
-        [_run_rows(run, power, largest.k_box) for run, power in zip(runs, powers, strict=True)], ignore_index=True
-    )
-    for a, own in rows.groupby("a"):
-        k = np.outer(_GAUSS_NODES, own["k"])
-        mean = np.mean(TWO_PI_SQUARED / k**3 * _base_delta2(largest, a, k.ravel()).reshape(k.shape), axis=0)
-        rows.loc[own.index, "ln_ratio"] = np.log(own["p_raw"] / mean)
-    return rows.drop(columns="p_raw")
+    """The `binned_rows` of one cosmology's runs, up to K_MAX. Their `ln_ratio` is that to halofit."""
+    return binned_rows(runs, [power[power["k_lo"] <= K_MAX] for power in powers], _base_delta2)
 
 
 def _base_delta2(run: Run, a: float, k: FloatArray) -> FloatArray:
     return halofit_delta2(halofit_inputs(k, run.spectrum_at(a), run.cosmology, a, wiggles=True), BASE)
-
-
-def _run_rows(run: Run, power: pd.DataFrame, k_first: float) -> pd.DataFrame:
-    """Bins are numbered from the one that starts at `k_first`. `noise_share` is shot noise over the raw power."""
-    power = power[power["k_lo"] <= K_MAX]
-    at_nyquist, beyond = run.spectrum.delta2([run.k_nyquist, 2 * run.k_nyquist])
-    growth = run.cosmology.growth(power["a"].to_numpy()) / run.cosmology.growth(1.0)
-    return power[["a", "k", "modes", "p_raw"]].assign(
-        box=run.box,
-        side=run.side,
-        bin=np.rint(np.log(power["k_lo"] / k_first) / BIN_WIDTH).astype(int),
-        reversed=run.reversed_phases,
-        k_nyquist=run.k_nyquist,
-        delta2_nyquist=at_nyquist * growth**2,
-        n_nyquist=np.log2(beyond / at_nyquist) - 3,
-        noise_share=power["shot_noise"] / power["p_raw"],
-    )
 
 
 def spectrum_rows(run: Run, spliced: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.calibration.design.regression import Fit, select
-from halofit_lab.analysis.calibration.design.rows import gather, source
+from halofit_lab.analysis.calibration.design.rows import source
 from halofit_lab.analysis.calibration.driver import SCORED_K_MIN, Method, Resampler, Sample
 from halofit_lab.analysis.calibration.resolution import ResolutionFit, basis, twin_scatter
 from halofit_lab.analysis.calibration.rows import Tables
@@ -22,13 +22,14 @@ _CORRELATED_ROWS = 9  # About so many of a twin's neighbours in k and time count
 
 
 def resolution_fit(tables: Tables) -> ResolutionFit:
-    def weigh(twins: pd.DataFrame, values: FloatArray) -> FloatArray:
-        return values * (1 / (_CORRELATED_ROWS * twin_scatter(twins) ** 2))
-
-    return ResolutionFit(tables["twins"], "cosmology", _resolution_terms, weigh)
+    return ResolutionFit(tables["twins"], "cosmology", resolution_terms, weigh_twins)
 
 
-def _resolution_terms(rows: pd.DataFrame) -> FloatArray:
+def weigh_twins(twins: pd.DataFrame, values: FloatArray) -> FloatArray:
+    return values * (1 / (_CORRELATED_ROWS * twin_scatter(twins) ** 2))
+
+
+def resolution_terms(rows: pd.DataFrame) -> FloatArray:
     """A design has enough twins to let each term change with the slope and amplitude of the linear power at k_Ny."""
     terms, amplitude = basis(rows), np.tanh(np.log(rows[["delta2_nyquist"]].to_numpy()) / 2) / 2
     return np.hstack([terms, terms * (rows[["n_nyquist"]].to_numpy() - _TYPICAL_SLOPE), terms * amplitude])
@@ -57,7 +58,7 @@ def scored(points: pd.DataFrame) -> pd.DataFrame:
 class CorrectionSolver:
     """The `Solver` whose parameters are the weights of the chosen terms."""
 
-    def __init__(self, points: pd.DataFrame, resampler: Resampler) -> None:
+    def __init__(self, points: pd.DataFrame, resampler: Resampler, tables: Tables) -> None:
         self._regression, fit, self._held_out, self.trials = select(points)
         self.points, self.coefficients, self._terms = points, self._regression.coefficients(fit), fit.terms
         self.strata = [points["cosmology"].unique().tolist()]
@@ -90,4 +91,4 @@ class CorrectionSolver:
         return {"weights": self._regression.by_term(self._terms, np.std(draws, axis=0, ddof=1))}
 
 
-METHOD = Method(gather, source, resolution_fit, trusted_points, scored, MODELS, CorrectionSolver)
+METHOD = Method(source, resolution_fit, trusted_points, scored, MODELS, CorrectionSolver)

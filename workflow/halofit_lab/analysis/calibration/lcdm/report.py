@@ -17,8 +17,9 @@ from halofit_lab.analysis.calibration.lcdm.solver import MODELS
 from halofit_lab.analysis.calibration.report import X_LABEL, Report, ratio_panel, redshift_keys
 from halofit_lab.analysis.calibration.rows import Tables
 from halofit_lab.analysis.scores import model_delta2
-from halofit_lab.api.prediction import load_model
 from halofit_lab.arrays import FloatArray
+from halofit_lab.io.coefficients import read_coefficients
+from halofit_lab.models.catalogue import SHIPPED
 from halofit_lab.models.coefficients import SMITH03, TAKAHASHI12, Coefficients
 from halofit_lab.plotting import drawing
 from halofit_lab.plotting.page import percent
@@ -189,7 +190,9 @@ def page_values(coefficients: Coefficients, fit: Mapping[str, Any], tables: Tabl
         for name, error in sorted(fit["uncertainty"]["coefficients"].items())
     ]
     return {
-        "from_refit1": abs(points["delta2_fitted"] / model_delta2(points, load_model("refit1").coefficients) - 1).max(),
+        "from_refit1": abs(
+            points["delta2_fitted"] / model_delta2(points, read_coefficients(SHIPPED["refit1"])[0]) - 1
+        ).max(),
         "left_out": "cosmology" if cosmologies["used"].sum() > 1 else "box",
         "cross_validated": trials.loc[trials["chosen"], "rms"].item(),
         "accuracy": cosmologies.rename(columns={"used": "fitted"}).join(rms).reset_index(names="first run"),

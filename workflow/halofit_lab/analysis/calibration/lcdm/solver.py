@@ -10,7 +10,8 @@ from scipy import optimize
 from halofit_lab.analysis.calibration.driver import Method, Resampler, Sample, fitted_only, rms_by_model
 from halofit_lab.analysis.calibration.lcdm.points import resolution_fit, scored, trusted_points
 from halofit_lab.analysis.calibration.lcdm.priors import EXTENSIONS, Prior, make_prior
-from halofit_lab.analysis.calibration.lcdm.rows import gather, source
+from halofit_lab.analysis.calibration.lcdm.rows import source
+from halofit_lab.analysis.calibration.rows import Tables
 from halofit_lab.analysis.rows import inputs_of
 from halofit_lab.analysis.scores import rms_error
 from halofit_lab.arrays import FloatArray
@@ -115,7 +116,7 @@ class Problem:
 class CoefficientSolver:
     """The `Solver` whose parameters are shifts from the centre of the prior, in its widths."""
 
-    def __init__(self, points: pd.DataFrame, resampler: Resampler) -> None:
+    def __init__(self, points: pd.DataFrame, resampler: Resampler, tables: Tables) -> None:
         used, widest = fitted_only(points), make_prior(tuple(EXTENSIONS))
         first = Problem(used, ErrorModel())
         self._errors = measure_errors(used, first.residuals(widest, first.solve(widest).shifts))
@@ -187,4 +188,4 @@ class CoefficientSolver:
         return {"coefficients": {name: np.std(values, ddof=1) for name, values in drawn.items() if np.ndim(values)}}
 
 
-METHOD = Method(gather, source, resolution_fit, trusted_points, scored, MODELS, CoefficientSolver)
+METHOD = Method(source, resolution_fit, trusted_points, scored, MODELS, CoefficientSolver)

@@ -1,0 +1,51 @@
+"""The error of the fitted power, against ln sigma^2(1 / k): what cross-validation sees, and what all runs share."""
+
+import numpy as np
+import pandas as pd
+
+from halofit_lab.analysis.calibration.rows import Tables
+from halofit_lab.arrays import FloatArray
+from halofit_lab.models.running import OWN_VARIANCE, ErrorBar
+
+LN_VARIANCES = np.arange(-4.0, 6.1, 2.0)
+_LEAST_OWN_SHARE = 0.25  # Of the held-out variance. The noise that is taken from it is itself uncertain.
+
+
+def shared_errors(tables: Tables) -> pd.DataFrame:
+    """At LN_VARIANCES: the mean shift from shorter steps, and the mean error of a step of the splice."""
+    controls, checks = tables["controls"], tables["splice_checks"]
+    return pd.DataFrame(
+        {"steps": _means(controls, controls["ln_shift"]), "splice": _means(checks, checks["ln_spliced"])}
+    )
+
+
+def error_parts(points: pd.DataFrame, shared: pd.DataFrame) -> pd.DataFrame:
+    """At LN_VARIANCES. `ln_held_out` is that of formula over measured power, from a fit that lacked the point.
+
+    `noise` is the scatter of one ladder, from those that were repeated with other phases. `start` is half the mean
+    gap between the ladders and the design, whose runs start differently.
+    """
+    ladders, design = (points[points["kind"] == kind] for kind in ("ladder", "design"))
+    scatter = ladders.groupby(["cosmology", "a", "bin"])["ln_held_out"].transform("var")
+    gap = _means(ladders, ladders["ln_held_out"]) - _means(design, design["ln_held_out"])
+    return shared.assign(
+        ln_variance=LN_VARIANCES,
+        scatter=np.sqrt(_means(ladders, ladders["ln_held_out"] ** 2)),
+        noise=np.sqrt(_means(ladders, scatter)),
+        start=gap / 2,
+    )
+
+
+def error_bar(parts: pd.DataFrame) -> ErrorBar:
+    own = np.maximum(parts["scatter"] ** 2 - parts["noise"] ** 2, _LEAST_OWN_SHARE * parts["scatter"] ** 2)
+    shared = np.linalg.norm(parts[["steps", "splice", "start"]], axis=1)
+    return ErrorBar(LN_VARIANCES.tolist(), np.sqrt(own).round(4).tolist(), shared.round(4).tolist())
+
+
+def _means(rows: pd.DataFrame, values: pd.Series) -> FloatArray:
+    """Of the values nearest to each of LN_VARIANCES. Gaps are interpolated, and without any value all are 0."""
+    if values.isna().all():
+        return np.zeros(len(LN_VARIANCES))
+    place = np.rint((np.log(rows[OWN_VARIANCE]) - LN_VARIANCES[0]) / np.diff(LN_VARIANCES)[0])
+    means = values.groupby(place).mean().dropna()
+    return np.interp(np.arange(len(LN_VARIANCES)), means.index, means)

@@ -1,0 +1,82 @@
+"""One spectrum from a ladder: the volume of its largest box, with the resolution of its smallest.
+
+The idea is that of `design.splice`. Here the smaller boxes reach bins that the larger ones lack, and many twins are
+only weakly clustered. All of it is in ln P.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from halofit_lab.analysis.cuts import FLUID_LIMIT
+from halofit_lab.arrays import FloatArray
+
+# The constants of the Kalman filter.
+_MEMORY = 0.95  # The share of its estimate that carries over to the next bin.
+_DRIFT = 0.01  # The expected change of the true value from one bin to the next.
+_TWIN_NOISE = 0.02  # The error of one measurement, well above the twin's k_Ny.
+_CHECKS = {"twin": ("quarter", "full"), "full": ("twin", "doubled")}  # A part, its coarser twin, and the answer.
+
+
+def spliced(rows: pd.DataFrame) -> pd.DataFrame:
+    """From one epoch's rows. The result's `box` is the smallest that has the epoch."""
+    runs = _runs(rows)
+    largest, *smaller = sorted(set(rows["box"]), reverse=True)
+    spectrum = runs["full", largest].copy()
+    for column in ("ln_ratio", "noise_share"):
+        spectrum[column] = (spectrum[column] + runs["reversed", largest][column]) / 2
+    for box in smaller:
+        spectrum = _step(spectrum, runs["full", box], runs["twin", box])
+    return spectrum.reset_index()
+
+
+def splice_checks(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of each run that one step of the splice can stand in for, at one epoch.
+
+    `ln_spliced` is ln of that step's power over the run's own, and `ln_unspliced` the same for the smaller box alone.
+    """
+    runs, checks = _runs(rows), [rows[:0].assign(ln_spliced=0.0, ln_unspliced=0.0)]
+    for box, smaller in pairwise(sorted(set(rows["box"]), reverse=True)):
+        for part, (coarser, known) in _CHECKS.items():
+            if (answer := runs.get((known, box))) is not None:
+                step = _step(runs[part, box], runs[part, smaller], runs[coarser, smaller])
+                estimates = {"ln_spliced": step, "ln_unspliced": runs[part, smaller]}
+                errors = {name: each["ln_ratio"] - answer["ln_ratio"] for name, each in estimates.items()}
+                checks.append(answer.assign(**errors).dropna().reset_index())
+    return pd.concat(checks, ignore_index=True)
+
+
+def _runs(rows: pd.DataFrame) -> dict[tuple[str, float], pd.DataFrame]:
+    return {key: own.set_index("bin") for key, own in rows.groupby(["part", "box"])}
+
+
+def _step(before: pd.DataFrame, full: pd.DataFrame, twin: pd.DataFrame) -> pd.DataFrame:
+    """`before` has the spacing of `twin`, and a larger volume. A bin keeps the k and modes of the largest box."""
+    measured = (before["ln_ratio"] - twin["ln_ratio"]).dropna()
+    lacking = _lacking_power(measured, twin.loc[measured.index], full.index)
+    mended = full["ln_ratio"] + lacking * _clustered_share(full)
+    after = pd.concat([before, full[full.index > before.index.max()]])
+    after["noise_share"] /= 8
+    after.loc[full.index, "noise_share"] = full["noise_share"] * np.exp(full["ln_ratio"] - mended)
+    after.loc[full.index, "ln_ratio"] = mended
+    return after.assign(**full[["box", "k_nyquist", "delta2_nyquist", "n_nyquist", "ln_growth_to_target"]].iloc[0])
+
+
+def _lacking_power(measured: pd.Series, twin: pd.DataFrame, bins: pd.Index) -> FloatArray:
+    """ln(large volume / small volume) in `bins`, of which the first are `measured`, by a Kalman filter along k."""
+    x, shares = (twin["k"] / twin["k_nyquist"]).to_numpy(), _clustered_share(twin)
+    errors = _TWIN_NOISE * x**2 / (1 + x**2) / np.maximum(shares, 1e-3)
+    estimate, variance, estimates = 0.0, 1.0, []
+    for seen, share, error, is_fluid in zip(measured, shares, errors, x < FLUID_LIMIT, strict=True):
+        estimate, variance = _MEMORY * estimate, 1.0 if is_fluid else variance + _DRIFT**2
+        gain = variance * share / (variance * share**2 + error**2)
+        estimate, variance = estimate + gain * (seen - share * estimate), variance * (1 - gain * share)
+        estimates.append(estimate)
+    return np.concatenate([estimates, estimate * _MEMORY ** np.arange(1, len(bins) - len(estimates) + 1)])
+
+
+def _clustered_share(rows: pd.DataFrame) -> FloatArray:
+    """The share of the power that is not a lattice's noise, which sets in sharply below k_Ny."""
+    x = (rows["k"] / rows["k_nyquist"]).to_numpy()
+    return 1 - np.minimum(rows["noise_share"].to_numpy(), 1) / (1 + (0.9 / x) ** 12)

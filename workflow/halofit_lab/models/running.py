@@ -1,0 +1,96 @@
+"""The running formula, one for power laws and cold dark matter alike.
+
+    ln(Delta^2 / Delta^2_L) = S / (S + gate) [linear . x + sum_j height_j tanh(weights_j . x)]
+
+Delta^2_L has damped baryon oscillations, and S = sigma^2(1 / k). x holds ln(1 + sigma^2 / floor) at each radius of
+`running_inputs`, then its inputs of the expansion, then 1. All of it is dimensionless.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from halofit_lab.arrays import FloatArray
+from halofit_lab.models.running_inputs import EXPANSION, KNOT_STEP, VARIANCES, Knots
+from halofit_lab.models.wiggles import damping_factor
+
+Columns = Mapping[str, Any] | Any  # By name: a table's columns, or arrays that broadcast against each other.
+
+INPUT_NAMES = (*VARIANCES.values(), *EXPANSION, "1")
+OWN_VARIANCE = VARIANCES[0]
+_HANDOVER = 0.5  # In ln sigma^2 beyond its highest, over which the continuation takes over.
+
+
+@dataclass(frozen=True)
+class ErrorBar:
+    """The error of ln P within the range, at values of ln sigma^2(1 / k)."""
+
+    ln_variances: Sequence[float]
+    held_out: Sequence[float]  # On cosmologies that the fit lacked, without the noise of their runs.
+    shared: Sequence[float]  # By all the runs, so that cross-validation cannot see it.
+
+    def at(self, variance: FloatArray) -> FloatArray:
+        """Below the first value it falls as the nonlinear power does."""
+        error = np.interp(np.log(variance), self.ln_variances, np.hypot(self.held_out, self.shared))
+        return error * np.minimum(variance / np.exp(self.ln_variances[0]), 1)
+
+
+@dataclass(frozen=True)
+class RunningFormula:
+    floor: float
+    gate: float
+    wiggle_damping: float
+    linear: Sequence[float]
+    heights: Sequence[float]
+    weights: Sequence[Sequence[float]]
+    highest_variances: Sequence[float]  # Of the fitted points, at each radius.
+    error_bar: ErrorBar
+
+    def ln_boost(self, inputs: Columns) -> FloatArray:
+        x = features(inputs, self.floor)
+        terms = np.tanh(np.tensordot(self.weights, x, 1))
+        return gate_of(inputs, self.gate) * (np.tensordot(self.linear, x, 1) + np.tensordot(self.heights, terms, 1))
+
+    def delta2(self, columns: Columns) -> FloatArray:
+        """At the rows of a table of `running_columns`, which must lie within the range."""
+        return damped_linear(columns, self.wiggle_damping) * np.exp(self.ln_boost(columns))
+
+    def excess(self, inputs: Columns) -> FloatArray:
+        """How far the variances lie beyond their highest, as the root of a sum of squared logarithms."""
+        pairs = zip(VARIANCES.values(), self.highest_variances, strict=True)
+        return np.sqrt(sum(np.log(np.maximum(inputs[name] / highest, 1)) ** 2 for name, highest in pairs))
+
+    def continued_ln_boost(self, knots: Knots) -> FloatArray:
+        """Beyond the range, Delta^2 keeps the ratio of its slope to that of stable clustering.
+
+        That is 3 (3 + n) / (5 + n), Smith et al. (2003) eq. 7, with n from the largest radius. So Delta^2 goes on from
+        its own value and slope, and flattens as the linear spectrum does.
+        """
+        ln_boost = self.ln_boost(knots.inputs)
+        t = np.minimum(self.excess(knots.inputs) / _HANDOVER, 1)
+        if not t.any():
+            return ln_boost
+        handed_over = (t * t * (3 - 2 * t))[..., 1:]
+        index = np.maximum(np.diff(np.log(knots.inputs[VARIANCES[max(VARIANCES)]])) / KNOT_STEP, 1e-3)  # 3 + n.
+        stable, rise = index / (2 + index), np.diff(ln_boost + np.log(knots.delta2_linear))
+        kept = stable * np.cumsum(np.diff(handed_over, prepend=0) * rise / stable, axis=-1)
+        ln_boost[..., 1:] += np.cumsum(kept - handed_over * rise, axis=-1)
+        return ln_boost
+
+
+def features(inputs: Columns, floor: float) -> FloatArray:
+    """x, along a new first axis. The floor hides the radii that are still linear, whatever their variance."""
+    variances = (np.log1p(np.asarray(inputs[name]) / floor) for name in VARIANCES.values())
+    return np.array(np.broadcast_arrays(*variances, *(np.asarray(inputs[name]) for name in EXPANSION), 1.0))
+
+
+def gate_of(inputs: Columns, gate: float) -> FloatArray:
+    variance = np.asarray(inputs[OWN_VARIANCE])
+    return variance / (variance + gate)
+
+
+def damped_linear(columns: Columns, wiggle_damping: float) -> FloatArray:
+    delta2, wiggle, smearing = (np.asarray(columns[name]) for name in ("delta2_linear", "wiggle", "smearing"))
+    return delta2 * damping_factor(wiggle, smearing, wiggle_damping)
