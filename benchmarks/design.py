@@ -23,14 +23,14 @@ REFERENCES = {
 MIN_OMEGA_M_AT_THE_EDGES = 0.16  # Below it, DE2 is up to 20% from a run of ours.
 
 
-def powers(name: str, models: Sequence[str]) -> pd.DataFrame:
+def powers(name: str, models: Sequence[str], *, every_row: bool = False) -> pd.DataFrame:
     """The nonlinear power of each model and peer on the scored rows of the set `name`, by cosmology, z and k."""
     universes, linear, rows = (
         pd.read_csv(ORACLE / f"{name}{part}.csv.gz", comment="#") for part in ("_cosmologies", "_linear", "")
     )
     universes["omega_lambda"] = 1 - universes["omega_m"] - universes.get("omega_k", 0)
     settings = universes.set_index("cosmology")[["omega_m", "omega_lambda", "w0", "wa", "omega_nu"]]
-    if "scored" in rows:
+    if "scored" in rows and not every_row:
         rows = rows[rows["scored"] == 1]
     if name == "edges":
         rows = rows[rows["cosmology"].map(settings["omega_m"]) > MIN_OMEGA_M_AT_THE_EDGES]
@@ -41,7 +41,7 @@ def powers(name: str, models: Sequence[str]) -> pd.DataFrame:
             with warnings.catch_warnings(action="ignore", category=HalofitWarning):
                 power = halofit(k, p_linear, model=model, z=z, extrapolate=True, **settings.loc[cosmology])
             rows.loc[own.index, model] = CubicSpline(np.log(k), power / p_linear)(np.log(own["k"])) * own["p_linear"]
-    return rows.set_index(["cosmology", "z", "k"])[[*models, "HMcode-2020", *REFERENCES[name]]]
+    return rows.set_index(["cosmology", "z", "k"])[[*models, "HMcode-2020", *REFERENCES.get(name, [])]]
 
 
 def errors_against(reference: str, power: pd.DataFrame) -> pd.DataFrame:

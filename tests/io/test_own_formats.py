@@ -74,7 +74,7 @@ def test_coefficients_keep_their_extras(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda d: d.update(format_version=3), "version 3"),
+        (lambda d: d.update(format_version=4), "version 4"),
         (lambda d: d.update(format_version=2), '"correction" is missing'),
         (lambda d: d.pop("coefficients"), 'no "coefficients"'),
         (lambda d: d["coefficients"].pop("nu_1"), "lacks.*nu_1"),

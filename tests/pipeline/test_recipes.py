@@ -13,6 +13,7 @@ from halofit_lab.io.run_json import run_from_description
 from halofit_lab.pipeline import recipes
 from halofit_lab.pipeline.archive import archived_runs
 from halofit_lab.pipeline.config.loading import load_config
+from halofit_lab.pipeline.ladders import archived_ladders, held_ladders
 from halofit_lab.pipeline.locations import archive_folder, presets
 
 RUN = "eds_n-1_grid"
@@ -28,8 +29,9 @@ def test_each_shipped_archive_matches_its_preset(preset):
     held = {path.parent.name for path in archive_folder(preset, Path()).glob("*/record.json")}
     config = load_config([], {"preset": preset, "from_archive": True}, Path())
     config["runs"] = {name: config["runs"][name] for name in held}
+    held |= held_ladders(archive_folder(preset, Path()))
     assert held
-    assert set(archived_runs(config, Path())) == held
+    assert {*archived_runs(config, Path()), *archived_ladders(config, Path())} == held
 
 
 @pytest.mark.parametrize("key", [field.name for field in dataclasses.fields(Cosmology)])

@@ -10,6 +10,7 @@ from pytest import approx
 
 from halofit_lab import HalofitWarning, InputError
 from halofit_lab.plugins.camb import get_results
+from support.running import STAND_IN
 
 pytestmark = pytest.mark.filterwarnings("ignore::halofit_lab.HalofitWarning")
 
@@ -240,3 +241,8 @@ def test_a_universe_that_the_model_cannot_describe_is_refused(params):
     settings.DarkEnergy.set_w_a_table(np.linspace(0.01, 1, 20), np.linspace(-0.9, -0.8, 20))
     with pytest.raises(InputError, match="only as w0 and wa"):
         get_results(settings, model="takahashi12")
+
+
+def test_error_shifts_of_either_sign_make_a_band(params):
+    low, middle, high = (power(get_results(params(**MATTER), model=STAND_IN, error_shift=n))[:, -1] for n in (-1, 0, 1))
+    assert np.all(high > 1.005 * middle) and low * high == close_to(middle**2, 1e-4)

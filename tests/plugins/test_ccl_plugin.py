@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from halofit_lab import HalofitWarning, InputError, plugins
+from support.running import STAND_IN
 
 pyccl = pytest.importorskip("pyccl", reason="pyccl has no wheel for this system")
 pytestmark = pytest.mark.filterwarnings("ignore::halofit_lab.HalofitWarning")
@@ -18,8 +19,8 @@ K = np.geomspace(1e-3, 5, 60)  # 1/Mpc.
 A = np.array([0.3, 0.5, 1])
 
 
-def cosmology(model, **settings):
-    return pyccl.Cosmology(**UNIVERSE | settings, matter_power_spectrum=plugins.ccl.Halofit(model))
+def cosmology(model, error_shift=0, **settings):
+    return pyccl.Cosmology(**UNIVERSE | settings, matter_power_spectrum=plugins.ccl.Halofit(model, error_shift))
 
 
 def both(own="halofit", **settings):
@@ -136,3 +137,10 @@ def test_a_wrong_model_is_named():
         plugins.ccl.Halofit("takahashi")
     with pytest.raises(InputError, match="cannot take w0"):
         cosmology("smith03", w0=-0.9, **QUICK).nonlin_matter_power(K, 1)
+
+
+def test_error_shifts_of_either_sign_make_a_band():
+    low, middle, high = (power(cosmology(STAND_IN, n, **QUICK))[:, -1] for n in (-1, 0, 1))
+    assert np.all(high > 1.005 * middle) and low * high == close_to(middle**2, 1e-4)
+    with pytest.raises(InputError, match="refit2 has no error bar"):
+        plugins.ccl.Halofit("refit2", error_shift=1)

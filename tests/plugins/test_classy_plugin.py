@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from halofit_lab import HalofitWarning, InputError, plugins
+from support.running import STAND_IN
 
 classy = pytest.importorskip("classy", reason='classy is not installed. It needs a compiler: pip install ".[classy]"')
 pytestmark = pytest.mark.filterwarnings("ignore::halofit_lab.HalofitWarning")
@@ -101,3 +102,10 @@ def test_a_universe_that_the_model_cannot_describe_is_refused():
     cosmo.set({"Omega_Lambda": 0.3})
     with pytest.raises(InputError, match="CLASS has two"):
         ours(cosmo, 0.1)
+
+
+def test_error_shifts_of_either_sign_make_a_band(planck):
+    low, middle, high = (
+        plugins.classy.nonlinear_power(planck, 3, Z, model=STAND_IN, error_shift=n) for n in (-1, 0, 1)
+    )
+    assert np.all(high > 1.005 * middle) and low * high == close_to(middle**2, 1e-4)

@@ -20,7 +20,8 @@ Columns = Mapping[str, Any] | Any  # By name: a table's columns, or arrays that 
 
 INPUT_NAMES = (*VARIANCES.values(), *EXPANSION, "1")
 OWN_VARIANCE = VARIANCES[0]
-_HANDOVER = 0.5  # In ln sigma^2 beyond its highest, over which the continuation takes over.
+_LEAST_SLOPE = 1e-3  # Of ln sigma^2 against ln k. It is 0 beyond a cut-off.
+_HANDOVER = 0.8  # In ln k beyond the range, over which the continuation takes over.
 
 
 @dataclass(frozen=True)
@@ -57,10 +58,16 @@ class RunningFormula:
         """At the rows of a table of `running_columns`, which must lie within the range."""
         return damped_linear(columns, self.wiggle_damping) * np.exp(self.ln_boost(columns))
 
-    def excess(self, inputs: Columns) -> FloatArray:
-        """How far the variances lie beyond their highest, as the root of a sum of squared logarithms."""
-        pairs = zip(VARIANCES.values(), self.highest_variances, strict=True)
-        return np.sqrt(sum(np.log(np.maximum(inputs[name] / highest, 1)) ** 2 for name, highest in pairs))
+    def excess(self, knots: Knots) -> FloatArray:
+        """About how far in ln k each knot lies beyond the highest variances. The radii are added in quadrature."""
+        beyond = np.log(
+            [
+                knots.inputs[name] / highest
+                for name, highest in zip(VARIANCES.values(), self.highest_variances, strict=True)
+            ]
+        )
+        slopes = np.maximum(np.gradient(beyond, KNOT_STEP, axis=-1), _LEAST_SLOPE)
+        return np.linalg.norm(np.maximum(beyond, 0) / slopes, axis=0)
 
     def continued_ln_boost(self, knots: Knots) -> FloatArray:
         """Beyond the range, Delta^2 keeps the ratio of its slope to that of stable clustering.
@@ -69,11 +76,11 @@ class RunningFormula:
         its own value and slope, and flattens as the linear spectrum does.
         """
         ln_boost = self.ln_boost(knots.inputs)
-        t = np.minimum(self.excess(knots.inputs) / _HANDOVER, 1)
+        t = np.minimum(self.excess(knots) / _HANDOVER, 1)
         if not t.any():
             return ln_boost
         handed_over = (t * t * (3 - 2 * t))[..., 1:]
-        index = np.maximum(np.diff(np.log(knots.inputs[VARIANCES[max(VARIANCES)]])) / KNOT_STEP, 1e-3)  # 3 + n.
+        index = np.maximum(np.diff(np.log(knots.inputs[VARIANCES[max(VARIANCES)]])) / KNOT_STEP, _LEAST_SLOPE)  # 3 + n.
         stable, rise = index / (2 + index), np.diff(ln_boost + np.log(knots.delta2_linear))
         kept = stable * np.cumsum(np.diff(handed_over, prepend=0) * rise / stable, axis=-1)
         ln_boost[..., 1:] += np.cumsum(kept - handed_over * rise, axis=-1)

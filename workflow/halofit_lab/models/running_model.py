@@ -19,7 +19,7 @@ from halofit_lab.models.running_inputs import Knots, inputs_at_knots
 from halofit_lab.models.wiggles import K_MIN_FOR_WIGGLES, damping_factor, wiggles_at
 
 _K_MAX_NEEDED = 5.0  # h/Mpc. From there on, a table's continuation is close to CAMB's own.
-# Outside the range, the error of ln P grows by so much: for each e-fold in k or in the variance, and for each width
+# Outside the range, the error of ln P grows by so much: for each e-fold in k, and for each width
 # of a parameter's range. benchmarks/survey_stand_in.py measures the first.
 _ERROR_PER_E_FOLD, _ERROR_PER_WIDTH = 0.05, 0.2
 _MOST_ERROR = 1.0
@@ -68,7 +68,7 @@ class RunningModel(Model):
     def _error(self, k: FloatArray, knots: Knots, widths_outside: Floats, table: Tabulated) -> FloatArray:
         """Of ln P. A power law has no unit of length, so only its variance can leave the range."""
         past_k = np.maximum(knots.ln_k - math.log(self.ranges.k[1]), 0) * table.is_curved[..., None]
-        e_folds = np.hypot(past_k, self.formula.excess(knots.inputs))
+        e_folds = np.maximum(past_k, self.formula.excess(knots))
         outside = np.hypot(_ERROR_PER_E_FOLD * e_folds, _ERROR_PER_WIDTH * widths_outside)
         outside = _MOST_ERROR * np.tanh(outside / _MOST_ERROR) * gate_of(knots.inputs, self.formula.gate)
         error = np.hypot(self.formula.error_bar.at(np.asarray(knots.inputs[OWN_VARIANCE])), outside)

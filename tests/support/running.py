@@ -1,0 +1,25 @@
+"""The running formula with stand-in coefficients, and linear spectra to give it."""
+
+import warnings
+
+import numpy as np
+
+from halofit_lab import HalofitWarning, halofit
+from support import oracle
+
+STAND_IN = oracle.FOLDER.parent / "stand_in" / "coefficients.json"
+
+
+def planck(z=0):
+    """CAMB's table, which reaches k = 1000 h/Mpc."""
+    table = oracle.load("camb_planck_deep")
+    return table["k"][table["z"] == z], table["p_linear"][table["z"] == z]
+
+
+def running(k, p_linear, **settings):
+    with warnings.catch_warnings(action="ignore", category=HalofitWarning):
+        return halofit(k, p_linear, **{"model": STAND_IN, "omega_m": 0.3153} | settings)
+
+
+def error_of(k, p_linear, **settings):
+    return np.log(running(k, p_linear, error_shift=1, **settings) / running(k, p_linear, **settings))
