@@ -188,7 +188,9 @@ def test_the_error_shift_may_be_sampled_or_fixed(chain):
     def smallest_scale(provider):
         return provider.get_Pk_grid()[2][0, -1]
 
-    sampled = chain(str(STAND_IN), params={"As": 2.1e-9, "error_shift": {"prior": {"dist": "norm", "loc": 0, "scale": 1}}})
+    sampled = chain(
+        str(STAND_IN), params={"As": 2.1e-9, "error_shift": {"prior": {"dist": "norm", "loc": 0, "scale": 1}}}
+    )
     low, middle, high = (smallest_scale(at(sampled, n)) for n in (-1, 0, 1))
     assert high > 1.005 * middle and low * high == close_to(middle**2, 1e-4)
     fixed = chain(**{PLUGIN: {"model": str(STAND_IN), "error_shift": 1}})
