@@ -8,6 +8,7 @@ from halofit_lab.arrays import FloatArray
 from halofit_lab.models.running import OWN_VARIANCE, ErrorBar
 
 LN_VARIANCES = np.arange(-4.0, 6.1, 2.0)
+_ONE_SIGMA = 0.68  # An rms would be set by the few cosmologies that are unlike all the others.
 _LEAST_OWN_SHARE = 0.25  # Of the held-out variance. The noise that is taken from it is itself uncertain.
 
 
@@ -26,12 +27,14 @@ def error_parts(points: pd.DataFrame, shared: pd.DataFrame) -> pd.DataFrame:
     gap between the ladders and the design, whose runs start differently.
     """
     ladders, design = (points[points["kind"] == kind] for kind in ("ladder", "design"))
-    scatter = ladders.groupby(["cosmology", "a", "bin"])["ln_held_out"].transform("var")
+    between_seeds = ladders.groupby(["cosmology", "a", "bin"])["ln_held_out"].transform("var")
     gap = _means(ladders, ladders["ln_held_out"]) - _means(design, design["ln_held_out"])
     return shared.assign(
         ln_variance=LN_VARIANCES,
-        scatter=np.sqrt(_means(ladders, ladders["ln_held_out"] ** 2)),
-        noise=np.sqrt(_means(ladders, scatter)),
+        scatter=_means(
+            ladders, ladders["ln_held_out"].abs().groupby(_places(ladders)).transform("quantile", _ONE_SIGMA)
+        ),
+        noise=np.sqrt(_means(ladders, between_seeds)),
         start=gap / 2,
     )
 
@@ -46,6 +49,9 @@ def _means(rows: pd.DataFrame, values: pd.Series) -> FloatArray:
     """Of the values nearest to each of LN_VARIANCES. Gaps are interpolated, and without any value all are 0."""
     if values.isna().all():
         return np.zeros(len(LN_VARIANCES))
-    place = np.rint((np.log(rows[OWN_VARIANCE]) - LN_VARIANCES[0]) / np.diff(LN_VARIANCES)[0])
-    means = values.groupby(place).mean().dropna()
+    means = values.groupby(_places(rows)).mean().dropna()
     return np.interp(np.arange(len(LN_VARIANCES)), means.index, means)
+
+
+def _places(rows: pd.DataFrame) -> pd.Series:
+    return ((np.log(rows[OWN_VARIANCE]) - LN_VARIANCES[0]) / np.diff(LN_VARIANCES)[0]).round()
