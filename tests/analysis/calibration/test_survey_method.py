@@ -52,7 +52,7 @@ def test_the_splice_has_the_volume_of_the_largest_box_and_the_reach_of_the_small
 
 def test_the_checks_tell_a_spliced_box_from_a_bare_one(tables):
     for part in ("full", "doubled"):
-        rows = tables["splice_checks"].query("part == @part")
+        rows = tables["splice_checks"].query(f"part == {part!r}")
         assert rows.ln_spliced.abs().max() < 0.03 < 0.1 < rows.ln_unspliced.abs().max()
 
 

@@ -57,23 +57,24 @@ def _ladder(rows: pd.DataFrame, side: int) -> pd.DataFrame:
         full, twin = _bins(rows, box, side), _bins(rows, box, side // 2)
         bins, before = spectrum.index.intersection(twin.index).intersection(full.index), spectrum["ln_ratio"].copy()
         full, twin = full.loc[bins], twin.loc[bins]
-        lacking = _lacking_power((before[bins] - twin["ln_ratio"]).to_numpy(), twin)
+        lacking = lacking_power((before[bins] - twin["ln_ratio"]).to_numpy(), twin, _clustered_share(twin), _MEMORY)
         spectrum.loc[bins, "ln_ratio"] = full["ln_ratio"] + lacking * _clustered_share(full)
         spectrum["noise_share"] *= np.exp(before - spectrum["ln_ratio"]) / 8
         spectrum = spectrum.assign(**full[_OF_RESOLUTION].iloc[0])
     return spectrum.reset_index()
 
 
-def _lacking_power(measured: FloatArray, twin: pd.DataFrame) -> FloatArray:
+def lacking_power(measured: FloatArray, twin: pd.DataFrame, shares: FloatArray, memory: float) -> FloatArray:
     """ln(large volume / small volume) in each bin, by a Kalman filter along k.
 
     Where the twin is well resolved this is `measured`. As its shot noise takes over, the last good value dies away.
+    `shares` are those of the twin's power that is not noise.
     """
-    x, shares = (twin["k"] / twin["k_nyquist"]).to_numpy(), _clustered_share(twin)
+    x = (twin["k"] / twin["k_nyquist"]).to_numpy()
     errors = _TWIN_NOISE * x**2 / (1 + x**2) / np.maximum(shares, 1e-3)
     estimate, variance, estimates = 0.0, 1.0, []
     for seen, share, error, is_fluid in zip(measured, shares, errors, x < FLUID_LIMIT, strict=True):
-        estimate, variance = _MEMORY * estimate, 1.0 if is_fluid else variance + _DRIFT**2
+        estimate, variance = memory * estimate, 1.0 if is_fluid else variance + _DRIFT**2
         gain = variance * share / (variance * share**2 + error**2)
         estimate, variance = estimate + gain * (seen - share * estimate), variance * (1 - gain * share)
         estimates.append(estimate)

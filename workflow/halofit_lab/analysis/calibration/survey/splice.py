@@ -9,13 +9,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.cuts import FLUID_LIMIT
+from halofit_lab.analysis.calibration.design.splice import lacking_power
 from halofit_lab.arrays import FloatArray
 
-# The constants of the Kalman filter.
-_MEMORY = 0.95  # The share of its estimate that carries over to the next bin.
-_DRIFT = 0.01  # The expected change of the true value from one bin to the next.
-_TWIN_NOISE = 0.02  # The error of one measurement, well above the twin's k_Ny.
+_MEMORY = 0.95  # The share of the filter's estimate that carries over to the next bin.
 _CHECKS = {"twin": ("quarter", "full"), "full": ("twin", "doubled")}  # A part, its coarser twin, and the answer.
 
 
@@ -54,26 +51,15 @@ def _runs(rows: pd.DataFrame) -> dict[tuple[str, float], pd.DataFrame]:
 def _step(before: pd.DataFrame, full: pd.DataFrame, twin: pd.DataFrame) -> pd.DataFrame:
     """`before` has the spacing of `twin`, and a larger volume. A bin keeps the k and modes of the largest box."""
     measured = (before["ln_ratio"] - twin["ln_ratio"]).dropna()
-    lacking = _lacking_power(measured, twin.loc[measured.index], full.index)
+    twin = twin.loc[measured.index]
+    lacking = lacking_power(measured.to_numpy(), twin, _clustered_share(twin), _MEMORY)
+    lacking = np.append(lacking, lacking[-1] * _MEMORY ** np.arange(1, len(full) - len(lacking) + 1))
     mended = full["ln_ratio"] + lacking * _clustered_share(full)
     after = pd.concat([before, full[full.index > before.index.max()]])
     after["noise_share"] /= 8
     after.loc[full.index, "noise_share"] = full["noise_share"] * np.exp(full["ln_ratio"] - mended)
     after.loc[full.index, "ln_ratio"] = mended
     return after.assign(**full[["box", "k_nyquist", "delta2_nyquist", "n_nyquist", "ln_growth_to_target"]].iloc[0])
-
-
-def _lacking_power(measured: pd.Series, twin: pd.DataFrame, bins: pd.Index) -> FloatArray:
-    """ln(large volume / small volume) in `bins`, of which the first are `measured`, by a Kalman filter along k."""
-    x, shares = (twin["k"] / twin["k_nyquist"]).to_numpy(), _clustered_share(twin)
-    errors = _TWIN_NOISE * x**2 / (1 + x**2) / np.maximum(shares, 1e-3)
-    estimate, variance, estimates = 0.0, 1.0, []
-    for seen, share, error, is_fluid in zip(measured, shares, errors, x < FLUID_LIMIT, strict=True):
-        estimate, variance = _MEMORY * estimate, 1.0 if is_fluid else variance + _DRIFT**2
-        gain = variance * share / (variance * share**2 + error**2)
-        estimate, variance = estimate + gain * (seen - share * estimate), variance * (1 - gain * share)
-        estimates.append(estimate)
-    return np.concatenate([estimates, estimate * _MEMORY ** np.arange(1, len(bins) - len(estimates) + 1)])
 
 
 def _clustered_share(rows: pd.DataFrame) -> FloatArray:
