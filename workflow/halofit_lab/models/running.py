@@ -60,12 +60,8 @@ class RunningFormula:
 
     def excess(self, knots: Knots) -> FloatArray:
         """About how far in ln k each knot lies beyond the highest variances. The radii are added in quadrature."""
-        beyond = np.log(
-            [
-                knots.inputs[name] / highest
-                for name, highest in zip(VARIANCES.values(), self.highest_variances, strict=True)
-            ]
-        )
+        pairs = zip(VARIANCES.values(), self.highest_variances, strict=True)
+        beyond = np.array([np.log(knots.inputs[name] / highest) for name, highest in pairs])
         slopes = np.maximum(np.gradient(beyond, KNOT_STEP, axis=-1), _LEAST_SLOPE)
         return np.linalg.norm(np.maximum(beyond, 0) / slopes, axis=0)
 
