@@ -11,7 +11,7 @@ from halofit_lab.io.lock import locked
 from halofit_lab.steps.command import _compiling_in_turn
 from support import gadget4_stand_in
 from support.checkouts import REPOSITORY, TINY
-from support.pasted_commands import DESIGN_STEPS, LAB_STEPS, paste_each_rule
+from support.pasted_commands import DESIGN_STEPS, LAB_STEPS, SURVEY_STEPS, paste_each_rule
 
 SOURCE_FILES = [path for pattern in ("*.py", "*.smk", "Snakefile") for path in (REPOSITORY / "workflow").rglob(pattern)]
 
@@ -23,8 +23,8 @@ def found_in_source(pattern, files=SOURCE_FILES):
 
 def test_the_command_of_each_rule_gives_its_output_when_pasted(smoke, tmp_path):
     pasted = paste_each_rule(smoke, smoke.root, ["--preset", "smoke"], tmp_path)
-    # Smoke has none of these, so the tests of a design, a lab, the correlation and GADGET-4 paste them.
-    elsewhere = {*DESIGN_STEPS, *LAB_STEPS, "measure_correlation", "simulate_gadget4"}
+    # Smoke has none of these, so the tests of a design, a survey, a lab, the correlation and GADGET-4 paste them.
+    elsewhere = {*DESIGN_STEPS, *SURVEY_STEPS, *LAB_STEPS, "measure_correlation", "simulate_gadget4"}
     assert pasted | elsewhere == found_in_source(r'"halofit-lab step (\w+)')
 
 

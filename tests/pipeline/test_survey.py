@@ -13,11 +13,12 @@ from halofit_lab.io.frames import read_frame
 from halofit_lab.pipeline.config.loading import load_config
 from halofit_lab.pipeline.ladders import archived_ladders
 from halofit_lab.pipeline.verification import Pair
+from support.pasted_commands import SURVEY_STEPS, paste_each_rule
 from support.running import running
 
 ONE = {"cosmologies": 1, "doubled": 0, "controls": 0, "repeated": 0}
-SAMPLES = {"prior": {"cosmologies": 0}, "middle": ONE | {"ranges": {"m_nu": [0, 0]}}, "planck": ONE | {"controls": 1}}
-TINY = {"particles_per_side": 32, "threads": 1, "survey": {"redshifts": [1, 3], "samples": SAMPLES}}
+SAMPLES = {"prior": {"cosmologies": 0}, "middle": ONE | {"ranges": {"m_nu": [0, 0]}}, "planck": ONE}
+TINY = {"particles_per_side": 32, "threads": 1, "survey": {"redshifts": [1, 2], "samples": SAMPLES}}
 NAMES = ["middle_000", "planck_000"]
 
 pytestmark = pytest.mark.xdist_group("survey")
@@ -55,6 +56,10 @@ def test_the_public_function_gives_the_fitted_spectra(workdir):
     assert found.tolist() == approx(points.delta2_fitted.tolist(), rel=0.02)  # Interpolation only.
     assert set(read_frame(results / "fit/points.csv").kind) == {"ladder", "design", "power law", "one loop"}
     assert (results / "report.html").read_text(encoding="utf-8").count("<img") == 3
+
+
+def test_the_commands_of_its_rules_give_their_outputs_when_pasted(checkout, workdir, tmp_path):
+    assert paste_each_rule(checkout, workdir, options(workdir)[:4], tmp_path, SURVEY_STEPS) == SURVEY_STEPS
 
 
 def test_the_archive_stands_in_for_the_same_ladders_only(workdir):

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 DESIGN_STEPS = {"camb_table", "calibration_rows", "calibrate"}
+SURVEY_STEPS = {"ladder", "survey_rows"}
 LAB_STEPS = {"linear_table", "source", "source_measure", "source_summary", "archive"}
 
 _JOB = re.compile(r"^(?:local)?rule (\w+):\n((?:    .*\n)*)\s*Shell command: (halofit-lab step (\w+) .*)", re.MULTILINE)
