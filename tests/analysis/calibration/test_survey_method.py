@@ -50,6 +50,11 @@ def test_the_splice_has_the_volume_of_the_largest_box_and_the_reach_of_the_small
         assert rows.delta2_raw.tolist() == approx(truth(rows.k.to_numpy(), a), rel=0.03)
 
 
+def test_a_point_comes_from_the_largest_box_that_resolves_it(tables):
+    today = tables["spectra"].query("kind == 'ladder' and a == 1 and k > 2")  # These have next to no shot noise.
+    assert (today.k / today.k_nyquist).between(1.6, 3.2).all()
+
+
 def test_the_checks_tell_a_spliced_box_from_a_bare_one(tables):
     for part in ("full", "doubled"):
         rows = tables["splice_checks"].query(f"part == {part!r}")

@@ -9,6 +9,7 @@
 | figure rows   | that pass the paper cuts, with enough modes                       | the paper's other figures        |
 | paper window  | in the range that the paper fitted                                | both fits of the 2003 formula    |
 | correctable   | whose error of resolution the half-resolution twins can measure   | every calibration                |
+| well resolved | correctable, with so little noise that a finer box would not help | a survey's splice                |
 | trusted       | correctable, in a box that is large enough                        | calibrations without a splice    |
 
 The manual has the evidence for each limit.
@@ -42,6 +43,7 @@ _LOW_DENSITY_WINDOWS = {-2.0: (4.0, 15.0), -1.5: (0.3, 15.0), -1.0: (0.3, 20.0),
 
 CORRECTABLE_NOISE_SHARE = 0.3  # Shot noise over the raw power.
 CORRECTABLE_K_OVER_K_NYQUIST = 3.2
+_WELL_RESOLVED_NOISE_SHARE = 0.05
 TRUSTED_MISSING_VARIANCE = 0.1
 
 
@@ -136,6 +138,10 @@ def is_correctable(rows: pd.DataFrame) -> pd.Series:
     k_over_k_nyquist = rows["k"] / rows["k_nyquist"]
     clustered = (rows["noise_share"] <= CORRECTABLE_NOISE_SHARE) & (k_over_k_nyquist <= CORRECTABLE_K_OVER_K_NYQUIST)
     return clustered | (k_over_k_nyquist <= FLUID_LIMIT)
+
+
+def is_well_resolved(rows: pd.DataFrame) -> pd.Series:
+    return is_correctable(rows) & (rows["noise_share"] <= _WELL_RESOLVED_NOISE_SHARE)
 
 
 def is_trusted(rows: pd.DataFrame) -> pd.Series:

@@ -15,6 +15,7 @@ from halofit_lab.analysis.self_similar.spectra import in_nonlinear_units
 from halofit_lab.arrays import FloatArray
 from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER, Cosmology
 from halofit_lab.cosmology.spectra import LinearSpectrum
+from halofit_lab.cosmology.variance import missing_variance
 from halofit_lab.io.ladders import Ladder
 from halofit_lab.models.nonlinear_scale import nonlinear_scale
 from halofit_lab.models.running import OWN_VARIANCE, damped_linear
@@ -58,6 +59,8 @@ def ladder_tables(ladder: Ladder) -> dict[str, pd.DataFrame]:
         points = formula_points(spectrum["k"].to_numpy(), run.spectrum_at(a), run.cosmology, a)
         kept = {name: spectrum[name].to_numpy() for name in ("box", "bin", "modes", *RESOLUTION_ARGUMENTS)}
         delta2 = np.exp(spectrum["ln_ratio"].to_numpy()) * damped_linear(points, 1.0)
+        missing = {box: missing_variance(run.spectrum_at(a), 2 * np.pi / box) for box in set(spectrum["box"])}
+        kept["missing_variance"] = spectrum["box"].map(missing).to_numpy()
         spectra.append(points.assign(**kept, delta2_raw=delta2, kind="ladder"))
         checks.append(splice_checks(own).loc[is_correctable])
     small = rows[rows["box"] <= np.unique(rows["box"])[:_BOXES_OF_TWINS].max()]

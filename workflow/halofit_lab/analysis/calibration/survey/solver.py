@@ -17,6 +17,7 @@ from halofit_lab.arrays import FloatArray
 MODELS = {"fitted": "this calibration", "held_out": "left out of the fit"}
 _POWER_LAW_WEIGHT = 9  # A converged point is the mean of several outputs, and no other cosmology backs it up.
 _ERROR_OF_CORRECTION = 0.15  # As a share of itself. Where shot noise makes it large, a point counts for less.
+_NOISE_PER_MISSING_VARIANCE = 0.2  # Of a step of the splice, by the variance that its small box lacks.
 _STEPS_OF_A_REFIT = 4
 
 
@@ -39,7 +40,8 @@ def trusted_points(tables: Tables, resolution: ResolutionFit, min_modes: int) ->
     points = tables["spectra"].loc[lambda rows: rows["modes"] >= min_modes].reset_index(drop=True)
     factor, stated = resolution.factor(points), points.get("stated_error", np.nan) / np.sqrt(_POWER_LAW_WEIGHT)
     error = np.where(np.isnan(stated), design.point_errors(points), np.hypot(stated, 0.002))
-    error = np.hypot(error, _ERROR_OF_CORRECTION * np.log(factor))
+    of_splice = _NOISE_PER_MISSING_VARIANCE * points["missing_variance"].fillna(0)
+    error = np.linalg.norm([error, of_splice, _ERROR_OF_CORRECTION * np.log(factor)], axis=0)
     return points.assign(error=error, resolution_factor=factor, delta2=points["delta2_raw"] * factor)
 
 

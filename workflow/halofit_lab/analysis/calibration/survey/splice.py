@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from halofit_lab.analysis.calibration.design.splice import lacking_power
+from halofit_lab.analysis.cuts import is_well_resolved
 from halofit_lab.arrays import FloatArray
 
 _MEMORY = 0.95  # The share of the filter's estimate that carries over to the next bin.
@@ -17,15 +18,20 @@ _CHECKS = {"twin": ("quarter", "full"), "full": ("twin", "doubled")}  # A part, 
 
 
 def spliced(rows: pd.DataFrame) -> pd.DataFrame:
-    """From one epoch's rows. The result's `box` is the smallest that has the epoch."""
+    """From one epoch's rows. A bin's `box` is the largest that resolves it well, or else the smallest.
+
+    A further step would only add noise, since a few haloes make most of the power of a small box.
+    """
     runs = _runs(rows)
     largest, *smaller = sorted(set(rows["box"]), reverse=True)
     spectrum = runs["full", largest].copy()
     for column in ("ln_ratio", "noise_share"):
         spectrum[column] = (spectrum[column] + runs["reversed", largest][column]) / 2
+    stages = []
     for box in smaller:
+        stages.append(spectrum[is_well_resolved(spectrum)])
         spectrum = _step(spectrum, runs["full", box], runs["twin", box])
-    return spectrum.reset_index()
+    return pd.concat([*stages, spectrum]).groupby("bin").first().reset_index()
 
 
 def splice_checks(rows: pd.DataFrame) -> pd.DataFrame:
