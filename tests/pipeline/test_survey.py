@@ -55,7 +55,12 @@ def test_the_public_function_gives_the_fitted_spectra(workdir):
     found = np.interp(np.log(points.k), np.log(k), boost) * points.delta2_linear
     assert found.tolist() == approx(points.delta2_fitted.tolist(), rel=0.02)  # Interpolation only.
     assert set(read_frame(results / "fit/points.csv").kind) == {"ladder", "design", "power law", "one loop"}
-    assert (results / "report.html").read_text(encoding="utf-8").count("<img") == 3
+
+
+def test_the_report_names_the_errors_that_no_run_measured(workdir):
+    page = (workdir / "results/survey/report.html").read_text(encoding="utf-8")
+    assert page.count("<img") == 3
+    assert "No ladder has controls" in page and "No ladder was repeated" in page
 
 
 def test_the_commands_of_its_rules_give_their_outputs_when_pasted(checkout, workdir, tmp_path):

@@ -61,6 +61,12 @@ def test_a_setting_that_cannot_be_honoured_is_refused(settings, message):
         check_config(config_with(**settings), Path())
 
 
+def test_a_survey_without_controls_is_told_what_its_error_bar_will_lack():
+    none = {"survey": {"samples": {name: {"controls": 0} for name in ("prior", "middle", "planck")}}}
+    assert not check_config(config_with(**prior(controls=0)), Path())
+    assert "error bar will lack" in check_config(config_with(**none), Path())[0]
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_a_ladder_suits_its_spectrum(seed):
     rng = np.random.default_rng(seed)

@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import shutil
+from collections.abc import Collection
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -34,8 +35,9 @@ def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
         _check_modern_method(config)
     if config["analysis"] == "calibration":
         _check_calibration(config)
+    ladders = survey_ladders(config)
     if config["analysis"] == "survey":
-        _check_survey(config)
+        notes += _check_survey(config, ladders.values())
     with contextlib.chdir(workdir if workdir.is_dir() else "."):
         for name in config["runs"]:
             with about_key(f"runs.{name}"):
@@ -58,7 +60,7 @@ def check_config(config: dict[str, Any], workdir: Path) -> list[str]:
         if config["engine"] == "gadget4":
             _check_gadget4(config["gadget4"])
     fresh = config["runs"].keys() - archived_runs(config, workdir)
-    fresh_ladders = survey_ladders(config).keys() - archived_ladders(config, workdir)
+    fresh_ladders = ladders.keys() - archived_ladders(config, workdir)
     if (fresh_ladders or table_parameters(config["runs"], fresh)) and find_spec("camb") is None:
         raise InputError(
             f"new runs of a {config['analysis']} need CAMB. In a clone of halofit-lab, run: "
@@ -130,15 +132,18 @@ def _check_calibration(config: dict[str, Any]) -> None:
         raise InputError("a calibration measures its resolution errors. Add a twin with `half_resolution: true`.")
 
 
-def _check_survey(config: dict[str, Any]) -> None:
+def _check_survey(config: dict[str, Any], ladders: Collection[dict[str, Any]]) -> list[str]:
     if (side := config["particles_per_side"]) < 32 or side % 8:
         raise InputError(f"a survey halves its {side} particles per side twice. Use a multiple of 8, from 32 up.")
-    if not survey_ladders(config):
+    if not ladders:
         raise InputError("the survey has no cosmology. Raise `cosmologies` in one of its samples.")
     if "plt_target_z" in config["initial"]:
         raise InputError("a survey sets each run's target of PLT itself. Remove initial.plt_target_z.")
     if config["engine"] != "treepm" or config["keep_snapshots"]:
         raise InputError("a survey's particles stay in memory. Set engine to treepm, and keep_snapshots to false.")
+    if any(ladder["controls"] for ladder in ladders):
+        return []
+    return ["survey: no sample has `controls`, so the error bar will lack the error of the time steps and the forces."]
 
 
 def _check_run(description: dict[str, Any]) -> None:

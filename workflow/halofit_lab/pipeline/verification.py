@@ -20,6 +20,7 @@ from halofit_lab.pipeline.config.survey import survey_ladders
 from halofit_lab.pipeline.recipes import fitted_sources
 
 _MEASURED_STAGES = ("initial conditions", "simulation", "raw power")
+_PAPER_STAGES = (*_MEASURED_STAGES, "corrected power", "fit", "claims")
 _REFERENCES = {"corrected power": "corrected.csv", "claims": "verdicts.csv"}
 
 Differences = Mapping[str, float]  # By the place where each was found.
@@ -53,7 +54,7 @@ class Outcome(NamedTuple):
 
 def possible_stages(config: Config) -> list[str]:
     if config["analysis"] == "paper":
-        return [*_MEASURED_STAGES, "corrected power", "fit", *["claims"] * bool(config["library"])]
+        return [stage for stage in _PAPER_STAGES if stage != "claims" or config["library"]]
     return [*_measured_stages(config), *["fit"] * (config["analysis"] != "self_similar")]
 
 
@@ -104,9 +105,8 @@ def files_compared(names: Sequence[str], stages: Collection[str]) -> list[str]:
     return [file for stage in stages for file in files.get(stage, [])]
 
 
-def compare(pair: Pair, stages: Collection[str] | None = None) -> Iterator[Outcome]:
-    """At every stage of the paper's analysis, unless `stages` names some."""
-    for check in (check for check in CHECKS if (check.stage != "ladders" if stages is None else check.stage in stages)):
+def compare(pair: Pair, stages: Collection[str] = _PAPER_STAGES) -> Iterator[Outcome]:
+    for check in (check for check in CHECKS if check.stage in stages):
         found = {place: np.inf if np.isnan(size) else size for place, size in check.differences(pair).items()}
         where = max(found, key=found.__getitem__, default="")
         yield Outcome(check, float(found.get(where, 0)), where)

@@ -40,15 +40,17 @@ def error_parts(points: pd.DataFrame, shared: pd.DataFrame) -> pd.DataFrame:
 
 
 def error_bar(parts: pd.DataFrame) -> ErrorBar:
+    """A part that no run measured is left out."""
+    parts = parts.fillna(0)
     own = np.maximum(parts["scatter"] ** 2 - parts["noise"] ** 2, _LEAST_OWN_SHARE * parts["scatter"] ** 2)
     shared = np.linalg.norm(parts[["steps", "splice", "start"]], axis=1)
     return ErrorBar(LN_VARIANCES.tolist(), np.sqrt(own).round(4).tolist(), shared.round(4).tolist())
 
 
 def _means(rows: pd.DataFrame, values: pd.Series) -> FloatArray:
-    """Of the values nearest to each of LN_VARIANCES. Gaps are interpolated, and without any value all are 0."""
+    """Of the values nearest to each of LN_VARIANCES. Gaps are interpolated, and without any value all are NaN."""
     if values.isna().all():
-        return np.zeros(len(LN_VARIANCES))
+        return np.full(len(LN_VARIANCES), np.nan)
     means = values.groupby(_places(rows)).mean().dropna()
     return np.interp(np.arange(len(LN_VARIANCES)), means.index, means)
 

@@ -21,6 +21,10 @@ from halofit_lab.plotting.style import BLUE, GREY, K_LABEL, TWO_COLUMNS, VERMILI
 from halofit_lab.power.shells import BIN_WIDTH
 
 _SHARES = {"low": 0.16, "median": 0.5, "high": 0.84}
+_WITHOUT = {
+    "steps": "No ladder has controls, so the error bar lacks the error of the time steps and the forces.",
+    "noise": "No ladder was repeated, so the error bar includes the noise of one ladder.",
+}
 _KNOWN_FROM = {"full": "at half the resolution", "doubled": "against doubled runs"}
 
 
@@ -69,11 +73,11 @@ def draw_models(table: pd.DataFrame) -> Figure:
 
 def page_values(formula: RunningFormula, fit: Mapping[str, Any], tables: Tables) -> dict[str, Any]:
     points, trials = scored(tables["points"]), tables["cross_validation"]
-    samples = points.groupby(points.cosmology.str.replace(r"^d\d+$", "design", regex=True).str.partition("_")[0])
-    accuracy = pd.DataFrame({name: rms_by_model(own, MODELS) for name, own in samples}).T
+    accuracy = pd.DataFrame({name: rms_by_model(own, MODELS) for name, own in points.groupby("sample")}).T
     terms = pd.DataFrame([formula.linear, *formula.weights], columns=INPUT_NAMES)
     return {
         "accuracy": accuracy.map(percent).rename(columns=MODELS).reset_index(names="sample"),
+        "unmeasured": [lack for part, lack in _WITHOUT.items() if part not in fit["error_parts"]],
         "trials": trials.assign(rms=trials["rms"].map("{:.2%}".format)),
         "coefficients": terms.assign(height=[1.0, *formula.heights])[["height", *INPUT_NAMES]].map("{:.5f}".format),
     }

@@ -35,20 +35,21 @@ def gather(
 ) -> dict[str, TableFile]:
     """`others` are points that need no correction, from `design_points` and `power_law_points`."""
     parts: dict[str, list[pd.DataFrame]] = {"spectra": [], "twins": [], "splice_checks": [], "controls": []}
+    cosmologies = {}
     for ladder in ladders:
-        labels = {"cosmology": cosmology_of(ladder.name), "ladder": ladder.name}
+        sample, cosmology = _sample_and_cosmology(ladder)
+        cosmologies[cosmology] = {"cosmology": cosmology, **ladder.parameters}
         for name, rows in ladder_tables(ladder).items():
-            parts[name].append(rows.assign(**labels))
+            parts[name].append(rows.assign(sample=sample, cosmology=cosmology, ladder=ladder.name))
     tables = {name: pd.concat(own, ignore_index=True) for name, own in parts.items()}
     tables["spectra"] = pd.concat([tables["spectra"], *others], ignore_index=True).fillna({"ladder": "none"})
-    cosmologies = pd.DataFrame({"cosmology": cosmology_of(each.name), **each.parameters} for each in ladders)
     files = {name: TableFile(rows, K_UNIT | dict(header), digits=7) for name, rows in tables.items()}
-    return files | {"cosmologies": TableFile(cosmologies.drop_duplicates("cosmology"), {})}
+    return files | {"cosmologies": TableFile(pd.DataFrame(cosmologies.values()), {})}
 
 
-def cosmology_of(ladder: str) -> str:
-    """A repeated ladder has a further number in its name."""
-    return "_".join(ladder.split("_")[:2])
+def _sample_and_cosmology(ladder: Ladder) -> tuple[str, str]:
+    sample, number, *_ = ladder.name.split("_")  # A repeated ladder has a further number.
+    return sample, f"{sample}_{number}"
 
 
 def ladder_tables(ladder: Ladder) -> dict[str, pd.DataFrame]:
@@ -99,7 +100,7 @@ def design_points(points: pd.DataFrame, runs: Mapping[str, Run]) -> pd.DataFrame
     for (name, a), own in points[points["simulated"] & (points["bin"] % 2 == 0)].groupby(["cosmology", "a"]):
         rows = formula_points(own["k"].to_numpy(), runs[name].spectrum_at(a), runs[name].cosmology, a)
         parts.append(rows.assign(cosmology=name, modes=own["modes"].to_numpy(), delta2_raw=own["delta2"].to_numpy()))
-    return pd.concat(parts).assign(kind="design")
+    return pd.concat(parts).assign(kind="design", sample="design")
 
 
 def power_law_points(power: pd.DataFrame) -> pd.DataFrame:
@@ -109,7 +110,8 @@ def power_law_points(power: pd.DataFrame) -> pd.DataFrame:
         rows = formula_points(own["k_over_k_sigma"].to_numpy(), in_nonlinear_units(n), EINSTEIN_DE_SITTER, 1.0)
         delta2, error = own["delta2"].to_numpy(), own["error"].to_numpy()
         parts.append(rows.assign(cosmology=f"n = {n:g}", delta2_raw=delta2, stated_error=error / delta2))
-    return pd.concat(parts).assign(kind="power law", modes=np.inf)
+    points = pd.concat(parts)
+    return points.assign(kind="power law", modes=np.inf, sample=points["cosmology"])  # No law can stand for another.
 
 
 def _damped_linear(run: Run, a: float, k: FloatArray) -> FloatArray:

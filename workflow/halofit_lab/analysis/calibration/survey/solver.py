@@ -31,9 +31,9 @@ def resolution_fit(tables: Tables) -> ResolutionFit:
 
 
 def _resolution_terms(rows: pd.DataFrame) -> FloatArray:
-    """A design's, and the excess that PLT leaves before its target. Only a ladder's rows have a `k_nyquist`."""
+    """A design's, and the excess that PLT leaves before its target. They are 0 for points that no ladder measured."""
     early = 0.1 * bumps(rows) * np.maximum(rows[["ln_growth_to_target"]].to_numpy(), 0)
-    return np.nan_to_num(np.hstack([design.resolution_terms(rows), early]))
+    return np.where(rows[["k_nyquist"]].notna(), np.hstack([design.resolution_terms(rows), early]), 0.0)
 
 
 def trusted_points(tables: Tables, resolution: ResolutionFit, min_modes: int) -> pd.DataFrame:
@@ -58,9 +58,7 @@ class RunningSolver:
         self._errors = error_parts(self.points, shared_errors(tables))
         self._cosmologies = tables["cosmologies"]
         self.coefficients = self._regression.formula(self._parameters, error_bar(self._errors))
-        names = points["cosmology"].drop_duplicates()
-        # Each sample, the design, and each power law alone.
-        self.strata = names.groupby(names.str.replace(r"(_|^d)\d+$", "", regex=True)).agg(list).tolist()
+        self.strata = [list(names) for names in points.groupby("sample")["cosmology"].unique()]
 
     def refit(self, sample: Sample) -> FloatArray:
         target = self._regression.target + sample.ln_shift
@@ -88,7 +86,7 @@ class RunningSolver:
             "one_loop_points": int((self.points["kind"] == "one loop").sum()),
             "rms_power_laws": rms_error(self.coefficients.delta2(laws), laws["delta2"]) if len(laws) else None,
             "form": self._regression.form._asdict(),
-            "error_parts": self._errors.round(4).to_dict("list"),
+            "error_parts": self._errors.dropna(axis="columns").round(4).to_dict("list"),
         }
 
     def uncertainties(self, draws: FloatArray) -> dict[str, Any]:
