@@ -12,7 +12,7 @@ import camb
 import euclidemu2
 import numpy as np
 import pandas as pd
-from design import scores
+from reference_sets import scores
 
 from halofit_lab import HalofitWarning, halofit
 from halofit_lab.api.prediction import load_model

@@ -28,7 +28,7 @@ from halofit_lab.pipeline.config.survey import survey_ladders, survey_ranges
 from halofit_lab.steps.camb_table import camb_settings
 
 sys.path.insert(0, str(Path(__file__).parent))
-from design import powers
+from reference_sets import powers
 
 K = np.geomspace(1e-3, 50, 400)  # h/Mpc.
 NOISE = 0.01  # Of each of two waves in ln k, where the power is nonlinear.

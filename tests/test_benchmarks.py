@@ -45,6 +45,15 @@ def test_a_peer_that_has_not_run_the_case_is_refused(gravity, tmp_path):
 )
 def test_scores_against_the_emulators_are_those_that_came_with_the_tables(emulator, model, published):
     """The figures for takahashi12 are those of CAMB's own."""
-    design = runpy.run_path(str(REPOSITORY / "benchmarks/design.py"))
+    design = runpy.run_path(str(REPOSITORY / "benchmarks/reference_sets.py"))
     scores = design["scores"](design["errors_against"](emulator, design["powers"]("w0wa_nu", ["takahashi12"])))
     assert scores.loc[model, list(published)].to_dict() == pytest.approx(published, abs=5e-4)
+
+
+def test_the_comparison_of_models_gives_the_figures_that_came_with_the_tables(monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    comparison = runpy.run_path(str(REPOSITORY / "benchmarks/model_comparison.py"))
+    for name, published in {"panel": 0.021, "edges": 0.033, "direct": 0.092}.items():
+        assert comparison["rms"](comparison["errors"](name, []))["HMcode-2020"] == pytest.approx(published, abs=5e-4)
+    spread = comparison["emulator_offsets"]()["rms"]
+    assert [spread.min(), spread.max()] == pytest.approx([0.008, 0.019], abs=5e-4)

@@ -21,7 +21,7 @@ README, RESULTS, MODELS, CALIBRATION = map(
     page, ("README.md", "docs/results.md", "docs/models.md", "docs/calibration.md")
 )
 TABLES = ("claims", "tables/headline", "tables/readings")
-BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "design.py"))
+BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "reference_sets.py"))
 RIVALS = ["refit2", "HMcode-2020", "takahashi12"]
 
 

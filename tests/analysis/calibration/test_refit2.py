@@ -20,7 +20,7 @@ pytestmark = pytest.mark.xdist_group("refit2")
 
 SHIPPED = catalogue.SHIPPED["refit2"]
 RECORD = json.loads(SHIPPED.read_text())
-BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "design.py"))
+BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "reference_sets.py"))
 EXAMS = [("w0wa_nu", "EE2"), ("w0wa_nu", "DE2"), ("wide", "DE2")]
 
 

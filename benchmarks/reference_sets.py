@@ -20,11 +20,15 @@ REFERENCES = {
     "edges": ["emulators"],
     "direct": ["runs"],
 }
+LCDM_ONLY = ("refit1", "smith03")
 MIN_OMEGA_M_AT_THE_EDGES = 0.16  # Below it, DE2 is up to 20% from a run of ours.
 
 
-def powers(name: str, models: Sequence[str], *, every_row: bool = False) -> pd.DataFrame:
-    """The nonlinear power of each model and peer on the scored rows of the set `name`, by cosmology, z and k."""
+def powers(name: str, models: Sequence[str], *, every_row: bool = False, error_shift: float = 0.0) -> pd.DataFrame:
+    """The nonlinear power of each model and peer on the scored rows of the set `name`, by cosmology, z and k.
+
+    A model without terms for neutrinos and dark energy gets the same linear power, and is told of neither.
+    """
     universes, linear, rows = (
         pd.read_csv(ORACLE / f"{name}{part}.csv.gz", comment="#") for part in ("_cosmologies", "_linear", "")
     )
@@ -38,8 +42,9 @@ def powers(name: str, models: Sequence[str], *, every_row: bool = False) -> pd.D
     for (cosmology, z), own in rows.groupby(["cosmology", "z"]):
         k, p_linear = tables.get_group((cosmology, z))[["k", "p_linear"]].to_numpy().T
         for model in models:
+            universe = settings.loc[cosmology].iloc[: 2 if model in LCDM_ONLY else None]
             with warnings.catch_warnings(action="ignore", category=HalofitWarning):
-                power = halofit(k, p_linear, model=model, z=z, extrapolate=True, **settings.loc[cosmology])
+                power = halofit(k, p_linear, model=model, z=z, extrapolate=True, error_shift=error_shift, **universe)
             rows.loc[own.index, model] = CubicSpline(np.log(k), power / p_linear)(np.log(own["k"])) * own["p_linear"]
     return rows.set_index(["cosmology", "z", "k"])[[*models, "HMcode-2020", *REFERENCES.get(name, [])]]
 
