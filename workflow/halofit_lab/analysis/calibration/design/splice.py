@@ -57,24 +57,33 @@ def _ladder(rows: pd.DataFrame, side: int) -> pd.DataFrame:
         full, twin = _bins(rows, box, side), _bins(rows, box, side // 2)
         bins, before = spectrum.index.intersection(twin.index).intersection(full.index), spectrum["ln_ratio"].copy()
         full, twin = full.loc[bins], twin.loc[bins]
-        lacking = lacking_power((before[bins] - twin["ln_ratio"]).to_numpy(), twin, _clustered_share(twin), _MEMORY)
-        spectrum.loc[bins, "ln_ratio"] = full["ln_ratio"] + lacking * _clustered_share(full)
+        spectrum.loc[bins, "ln_ratio"] = with_larger_volume(full, twin, before)
         spectrum["noise_share"] *= np.exp(before - spectrum["ln_ratio"]) / 8
         spectrum = spectrum.assign(**full[_OF_RESOLUTION].iloc[0])
     return spectrum.reset_index()
 
 
-def lacking_power(measured: FloatArray, twin: pd.DataFrame, shares: FloatArray, memory: float) -> FloatArray:
+def with_larger_volume(full: pd.DataFrame, twin: pd.DataFrame, larger: pd.Series) -> pd.Series:
+    """The `ln_ratio` of `full`, as if it had the volume of `larger`, which has the spacing of `twin`. All are by bin.
+
+    Where `larger` has ended, the last estimate dies away.
+    """
+    measured = (larger - twin["ln_ratio"]).dropna()
+    lacking = _lacking_power(measured.to_numpy(), twin.loc[measured.index])
+    lacking = np.append(lacking, lacking[-1] * _MEMORY ** np.arange(1, len(full) - len(lacking) + 1))
+    return full["ln_ratio"] + lacking * _clustered_share(full)
+
+
+def _lacking_power(measured: FloatArray, twin: pd.DataFrame) -> FloatArray:
     """ln(large volume / small volume) in each bin, by a Kalman filter along k.
 
     Where the twin is well resolved this is `measured`. As its shot noise takes over, the last good value dies away.
-    `shares` are those of the twin's power that is not noise.
     """
-    x = (twin["k"] / twin["k_nyquist"]).to_numpy()
+    x, shares = (twin["k"] / twin["k_nyquist"]).to_numpy(), _clustered_share(twin)
     errors = _TWIN_NOISE * x**2 / (1 + x**2) / np.maximum(shares, 1e-3)
     estimate, variance, estimates = 0.0, 1.0, []
     for seen, share, error, is_fluid in zip(measured, shares, errors, x < FLUID_LIMIT, strict=True):
-        estimate, variance = memory * estimate, 1.0 if is_fluid else variance + _DRIFT**2
+        estimate, variance = _MEMORY * estimate, 1.0 if is_fluid else variance + _DRIFT**2
         gain = variance * share / (variance * share**2 + error**2)
         estimate, variance = estimate + gain * (seen - share * estimate), variance * (1 - gain * share)
         estimates.append(estimate)

@@ -1,7 +1,6 @@
 """One spectrum from a ladder: the volume of its largest box, with the resolution of its smallest.
 
-The idea is that of `design.splice`. Here the smaller boxes reach bins that the larger ones lack, and many twins are
-only weakly clustered. All of it is in ln P.
+Each step is that of `design.splice`, but here the smaller boxes reach bins that the larger ones lack. All is in ln P.
 """
 
 from itertools import pairwise
@@ -9,11 +8,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from halofit_lab.analysis.calibration.design.splice import lacking_power
+from halofit_lab.analysis.calibration.design.splice import with_larger_volume
 from halofit_lab.analysis.cuts import is_well_resolved
-from halofit_lab.arrays import FloatArray
 
-_MEMORY = 0.95  # The share of the filter's estimate that carries over to the next bin.
 _CHECKS = {"twin": ("quarter", "full"), "full": ("twin", "doubled")}  # A part, its coarser twin, and the answer.
 
 
@@ -56,19 +53,9 @@ def _runs(rows: pd.DataFrame) -> dict[tuple[str, float], pd.DataFrame]:
 
 def _step(before: pd.DataFrame, full: pd.DataFrame, twin: pd.DataFrame) -> pd.DataFrame:
     """`before` has the spacing of `twin`, and a larger volume. A bin keeps the k and modes of the largest box."""
-    measured = (before["ln_ratio"] - twin["ln_ratio"]).dropna()
-    twin = twin.loc[measured.index]
-    lacking = lacking_power(measured.to_numpy(), twin, _clustered_share(twin), _MEMORY)
-    lacking = np.append(lacking, lacking[-1] * _MEMORY ** np.arange(1, len(full) - len(lacking) + 1))
-    mended = full["ln_ratio"] + lacking * _clustered_share(full)
+    mended = with_larger_volume(full, twin, before["ln_ratio"])
     after = pd.concat([before, full[full.index > before.index.max()]])
     after["noise_share"] /= 8
     after.loc[full.index, "noise_share"] = full["noise_share"] * np.exp(full["ln_ratio"] - mended)
     after.loc[full.index, "ln_ratio"] = mended
     return after.assign(**full[["box", "k_nyquist", "delta2_nyquist", "n_nyquist", "ln_growth_to_target"]].iloc[0])
-
-
-def _clustered_share(rows: pd.DataFrame) -> FloatArray:
-    """The share of the power that is not a lattice's noise, which sets in sharply below k_Ny."""
-    x = (rows["k"] / rows["k_nyquist"]).to_numpy()
-    return 1 - np.minimum(rows["noise_share"].to_numpy(), 1) / (1 + (0.9 / x) ** 12)
