@@ -13,7 +13,7 @@ from halofit_lab import HalofitWarning, InputError, halofit
 from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER, Cosmology
 from halofit_lab.cosmology.spectra import EBW, PowerLaw, Tabulated
 from halofit_lab.io.coefficients import read_formula, write_coefficients
-from halofit_lab.models.running_inputs import EXPANSION, VARIANCES, running_columns
+from halofit_lab.models.running_inputs import EXPANSION, STEEPNESS, VARIANCES, running_columns
 from support.running import STAND_IN, error_of, planck, running
 
 K = np.geomspace(0.01, 30, 12)
@@ -25,6 +25,7 @@ def test_the_variances_of_a_power_law(n):
     columns = running_columns(K, PowerLaw(n), EINSTEIN_DE_SITTER, 0.5)
     for lag, name in VARIANCES.items():
         assert columns[name] == approx(math.gamma((3 + n) / 2) / 2 * (K / math.exp(lag)) ** (3 + n), rel=1e-4)
+    assert columns[STEEPNESS] == approx(2 / math.gamma((3 + n) / 2), rel=1e-4)
     assert [columns[name] for name in EXPANSION] == approx([0, 0, 0], abs=1e-9)
 
 
@@ -41,7 +42,7 @@ def test_the_function_gives_what_the_fit_gives_at_its_rows():
     rows = (k > 0.01) & (k < 20)
     columns = running_columns(k[rows], Tabulated(k, power), Cosmology(0.3153, 0.6847), 0.5)
     found = (running(k, power, z=1) * k**3 / (2 * np.pi**2))[rows]
-    assert found == approx(read_formula(STAND_IN)[0].delta2(columns), rel=1e-3)
+    assert found == approx(read_formula(STAND_IN)[0].delta2(columns), rel=3e-3)  # The function interpolates.
 
 
 @pytest.mark.parametrize("n", [-2, -1, 0])
@@ -58,6 +59,15 @@ def test_the_end_of_the_table_hardly_matters(z, end):
     change = np.abs(running(k[k < end], power[k < end], z=z) / running(k, power, z=z)[k < end] - 1)
     assert change[k[k < end] < end / 10].max() < 1e-3
     assert change.max() < 0.01
+
+
+@pytest.mark.parametrize("z", [0, 3])
+@pytest.mark.parametrize("tilt", [-0.15, 0.15])
+def test_the_linear_power_above_k_hardly_matters_at_k(z, tilt):
+    """Gravity passes power to small scales, and next to none back. A continued table can have such a kink."""
+    k, power = planck(z)
+    change = running(k, power * np.maximum(k / 10, 1) ** tilt, z=z) / running(k, power, z=z) - 1
+    assert np.abs(change[k < 5]).max() < 2e-3 and np.abs(change[k < 10]).max() < 0.02
 
 
 def test_far_beyond_the_range_the_power_rises_ever_more_slowly():

@@ -3,7 +3,7 @@
     ln(Delta^2 / Delta^2_L) = S / (S + gate) [linear . x + sum_j height_j tanh(weights_j . x)]
 
 Delta^2_L has damped baryon oscillations, and S = sigma^2(1 / k). x holds ln(1 + sigma^2 / floor) at each radius of
-`running_inputs`, then its inputs of the expansion, then 1. All of it is dimensionless.
+`running_inputs`, then 3 times its steepness, its inputs of the expansion, and 1. All of it is dimensionless.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 
 from halofit_lab.arrays import FloatArray
-from halofit_lab.models.running_inputs import EXPANSION, KNOT_STEP, VARIANCES, Knots
+from halofit_lab.models.running_inputs import EXPANSION, KNOT_STEP, STEEPNESS, VARIANCES, Knots
 from halofit_lab.models.wiggles import damping_factor
 
 Columns = Mapping[str, Any] | Any  # By name: a table's columns, or arrays that broadcast against each other.
 
-INPUT_NAMES = (*VARIANCES.values(), *EXPANSION, "1")
+INPUT_NAMES = (*VARIANCES.values(), STEEPNESS, *EXPANSION, "1")
 OWN_VARIANCE = VARIANCES[0]
 _LEAST_SLOPE = 1e-3  # Of ln sigma^2 against ln k. It is 0 beyond a cut-off.
+_MOST_STEEPNESS = 3.0  # Cold dark matter stays below it, but a step in a table need not.
 _HANDOVER = 0.8  # In ln k beyond the range, over which the continuation takes over.
 
 
@@ -77,7 +78,7 @@ class RunningFormula:
             return ln_boost
         handed_over = (t * t * (3 - 2 * t))[..., 1:]
         index = np.maximum(np.diff(np.log(knots.inputs[VARIANCES[max(VARIANCES)]])) / KNOT_STEP, _LEAST_SLOPE)  # 3 + n.
-        stable, rise = index / (2 + index), np.diff(ln_boost + np.log(knots.delta2_linear))
+        stable, rise = index / (2 + index), np.diff(ln_boost + np.log(knots.delta2_smooth))
         kept = stable * np.cumsum(np.diff(handed_over, prepend=0) * rise / stable, axis=-1)
         ln_boost[..., 1:] += np.cumsum(kept - handed_over * rise, axis=-1)
         return ln_boost
@@ -86,7 +87,8 @@ class RunningFormula:
 def features(inputs: Columns, floor: float) -> FloatArray:
     """x, along a new first axis. The floor hides the radii that are still linear, whatever their variance."""
     variances = (np.log1p(np.asarray(inputs[name]) / floor) for name in VARIANCES.values())
-    return np.array(np.broadcast_arrays(*variances, *(np.asarray(inputs[name]) for name in EXPANSION), 1.0))
+    steepness = 3 * np.minimum(np.asarray(inputs[STEEPNESS]), _MOST_STEEPNESS)  # As wide as the other inputs.
+    return np.array(np.broadcast_arrays(*variances, steepness, *(np.asarray(inputs[name]) for name in EXPANSION), 1.0))
 
 
 def gate_of(inputs: Columns, gate: float) -> FloatArray:

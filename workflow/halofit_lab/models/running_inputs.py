@@ -1,7 +1,7 @@
-"""What the running formula knows of a spectrum at k: its variance at a few radii near 1 / k, and how it grew.
+"""What the running formula knows of a spectrum at k: its variance at radii from 1 / k up, and how it grew.
 
 Halofit reads a spectrum at one scale, k_sigma, and must guess the rest. These inputs run with k. So they need no
-nonlinear scale, and nothing of the spectrum far above k.
+nonlinear scale, and next to nothing of the spectrum above 2 k.
 """
 
 import math
@@ -18,7 +18,8 @@ from halofit_lab.cosmology.variance import sum_below
 from halofit_lab.models.wiggles import wiggles_at
 
 # By ln kR: the names of sigma^2(R) under a Gaussian filter, Smith et al. (2003) eq. C5.
-VARIANCES = {lag: f"variance_{lag}".replace("-", "minus_") for lag in range(-1, 5)}
+VARIANCES = {lag: f"variance_{lag}" for lag in range(5)}
+STEEPNESS = "steepness"  # Delta^2_L(k) without its oscillations, over sigma^2(1 / k). It is near 3 + n for n < -1.
 EXPANSION = ("ln_omega_cold", "recent_growth", "growth_history")
 KNOT_STEP = 0.2  # In ln k. The knots are its multiples, so they do not move with a table's ends.
 _KNOTS_PER_LAG, _SAMPLES_PER_KNOT = 5, 2
@@ -30,7 +31,7 @@ class Knots(NamedTuple):
     """The inputs on an even grid of ln k. For a batch, each has a row for every spectrum."""
 
     ln_k: FloatArray
-    delta2_linear: FloatArray
+    delta2_smooth: FloatArray  # The linear power, without its oscillations.
     inputs: dict[str, Floats]
 
 
@@ -41,15 +42,17 @@ def inputs_at_knots(k: FloatArray, spectrum: LinearSpectrum, cosmology: Cosmolog
     """
     first = math.floor(math.log(min(k.min(), spectrum.k_range[0])) / KNOT_STEP) - _SPARE
     count = math.ceil(math.log(k.max()) / KNOT_STEP) + _SPARE + 1 - first
-    below, above = _KNOTS_PER_LAG * max(VARIANCES), -_KNOTS_PER_LAG * min(VARIANCES)
-    radii, offset = below + count + above, _MARGIN_BELOW + below
+    below = _KNOTS_PER_LAG * max(VARIANCES)
+    radii, offset = below + count, _MARGIN_BELOW + below
     places = first - offset + np.arange(_SAMPLES_PER_KNOT * (_MARGIN_BELOW + radii + _MARGIN_ABOVE)) / _SAMPLES_PER_KNOT
     delta2 = spectrum.delta2(np.exp(KNOT_STEP * places))
     sums = delta2 @ _filters()[: len(places), :radii] + np.asarray(sum_below(delta2))[..., None]
     variance = KNOT_STEP / _SAMPLES_PER_KNOT * sums
     inputs = {name: variance[..., below - _KNOTS_PER_LAG * lag :][..., :count] for lag, name in VARIANCES.items()}
     at_knots = slice(_SAMPLES_PER_KNOT * offset, _SAMPLES_PER_KNOT * (offset + count), _SAMPLES_PER_KNOT)
-    return Knots(KNOT_STEP * places[at_knots], delta2[..., at_knots], inputs | expansion_inputs(cosmology, a))
+    ln_k = KNOT_STEP * places[at_knots]
+    smooth = delta2[..., at_knots] * np.exp(-wiggles_at(np.exp(ln_k), spectrum).wiggle)
+    return Knots(ln_k, smooth, inputs | {STEEPNESS: smooth / inputs[VARIANCES[0]]} | expansion_inputs(cosmology, a))
 
 
 def expansion_inputs(cosmology: Cosmology, a: Floats) -> dict[str, Floats]:
@@ -69,9 +72,10 @@ def expansion_inputs(cosmology: Cosmology, a: Floats) -> dict[str, Floats]:
 def running_columns(k: FloatArray, spectrum: LinearSpectrum, cosmology: Cosmology, a: float) -> dict[str, Floats]:
     """All that the formula needs at each `k` h/Mpc of one spectrum, as the fit stores it."""
     ln_k, _, inputs = inputs_at_knots(k, spectrum, cosmology, a)
-    variances = np.exp(LocalCubic(ln_k, np.log(np.array([inputs[name] for name in VARIANCES.values()])))(np.log(k)))
+    running = [*VARIANCES.values(), STEEPNESS]
+    at_k = np.exp(LocalCubic(ln_k, np.log(np.array([inputs[name] for name in running])))(np.log(k)))
     linear = {"k": k, "delta2_linear": spectrum.delta2(k), **wiggles_at(k, spectrum)._asdict()}
-    return linear | inputs | dict(zip(VARIANCES.values(), variances, strict=True))
+    return linear | inputs | dict(zip(running, at_k, strict=True))
 
 
 @cache

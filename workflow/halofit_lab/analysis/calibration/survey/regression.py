@@ -13,7 +13,7 @@ from halofit_lab.models.running_inputs import VARIANCES
 
 FOLDS = 5
 _FLOOR, _GATE, _WIGGLE_DAMPING = 0.01, 0.1, 1.0
-_LEAST_SPREAD = 0.1  # A narrower combination of the inputs is not magnified to unit width.
+_LEAST_SPREAD = 0.4  # A narrower combination of the inputs is not magnified to unit width.
 _PRIOR_WIDTHS = 1.0, 0.3, 0.2  # Of the linear factors, the heights and the weights, for inputs of unit width.
 _START_WIDTH = 0.3  # Of the weights' seeded start.
 _MOST_STEPS, _CONVERGED = 200, 1e-5  # The last is a step's gain, as a fraction of chi^2.
