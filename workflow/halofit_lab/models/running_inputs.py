@@ -15,7 +15,7 @@ from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.interpolation import LocalCubic
 from halofit_lab.cosmology.spectra import K_LIMITS, LinearSpectrum, per_row
 from halofit_lab.cosmology.variance import sum_below
-from halofit_lab.models.wiggles import wiggles_at
+from halofit_lab.models.wiggles import Wiggles, wiggles_at
 
 # By ln kR: the names of sigma^2(R) under a Gaussian filter, Smith et al. (2003) eq. C5.
 VARIANCES = {lag: f"variance_{lag}" for lag in range(5)}
@@ -33,6 +33,7 @@ class Knots(NamedTuple):
     ln_k: FloatArray
     delta2_smooth: FloatArray  # The linear power, without its oscillations.
     inputs: dict[str, Floats]
+    wiggles: Wiggles  # At the wanted k, which the knots are too coarse to follow.
 
 
 def inputs_at_knots(k: FloatArray, spectrum: LinearSpectrum, cosmology: Cosmology, a: Floats) -> Knots:
@@ -51,8 +52,11 @@ def inputs_at_knots(k: FloatArray, spectrum: LinearSpectrum, cosmology: Cosmolog
     inputs = {name: variance[..., below - _KNOTS_PER_LAG * lag :][..., :count] for lag, name in VARIANCES.items()}
     at_knots = slice(_SAMPLES_PER_KNOT * offset, _SAMPLES_PER_KNOT * (offset + count), _SAMPLES_PER_KNOT)
     ln_k = KNOT_STEP * places[at_knots]
-    smooth = delta2[..., at_knots] * np.exp(-wiggles_at(np.exp(ln_k), spectrum).wiggle)
-    return Knots(ln_k, smooth, inputs | {STEEPNESS: smooth / inputs[VARIANCES[0]]} | expansion_inputs(cosmology, a))
+    wiggle, smearing = wiggles_at(np.concatenate([np.exp(ln_k), k]), spectrum)
+    smooth = delta2[..., at_knots] * np.exp(-wiggle[..., :count])
+    inputs[STEEPNESS] = smooth / inputs[VARIANCES[0]]
+    wanted = Wiggles(wiggle[..., count:], smearing[..., count:])
+    return Knots(ln_k, smooth, inputs | expansion_inputs(cosmology, a), wanted)
 
 
 def expansion_inputs(cosmology: Cosmology, a: Floats) -> dict[str, Floats]:
@@ -71,10 +75,10 @@ def expansion_inputs(cosmology: Cosmology, a: Floats) -> dict[str, Floats]:
 
 def running_columns(k: FloatArray, spectrum: LinearSpectrum, cosmology: Cosmology, a: float) -> dict[str, Floats]:
     """All that the formula needs at each `k` h/Mpc of one spectrum, as the fit stores it."""
-    ln_k, _, inputs = inputs_at_knots(k, spectrum, cosmology, a)
+    ln_k, _, inputs, wiggles = inputs_at_knots(k, spectrum, cosmology, a)
     running = [*VARIANCES.values(), STEEPNESS]
     at_k = np.exp(LocalCubic(ln_k, np.log(np.array([inputs[name] for name in running])))(np.log(k)))
-    linear = {"k": k, "delta2_linear": spectrum.delta2(k), **wiggles_at(k, spectrum)._asdict()}
+    linear = {"k": k, "delta2_linear": spectrum.delta2(k), **wiggles._asdict()}
     return linear | inputs | dict(zip(running, at_k, strict=True))
 
 

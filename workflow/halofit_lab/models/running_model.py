@@ -16,7 +16,7 @@ from halofit_lab.models.nonlinear_scale import NonlinearScale, nonlinear_scale
 from halofit_lab.models.ranges import ROUNDING, parameters_of
 from halofit_lab.models.running import OWN_VARIANCE, RunningFormula, gate_of
 from halofit_lab.models.running_inputs import Knots, inputs_at_knots
-from halofit_lab.models.wiggles import K_MIN_FOR_WIGGLES, damping_factor, wiggles_at
+from halofit_lab.models.wiggles import K_MIN_FOR_WIGGLES, damping_factor
 
 _K_MAX_NEEDED = 5.0  # h/Mpc. From there on, a table's continuation is close to CAMB's own.
 # Outside the range, the error of ln P grows by so much: for each e-fold in k, and for each width
@@ -38,7 +38,7 @@ class RunningModel(Model):
 
     def cold_delta2(self, k: FloatArray, cold: LinearSpectrum, cosmology: Cosmology, a: float) -> FloatArray:
         whole = continued(cold) if isinstance(cold, Tabulated) else cold
-        return cold.delta2(k) * self._boost(k, whole, inputs_at_knots(k, whole, cosmology, a))
+        return cold.delta2(k) * self._boost(k, inputs_at_knots(k, whole, cosmology, a))
 
     def _solve(
         self, k: FloatArray, spectrum: Tabulated, cosmology: Cosmology, z: Floats, extrapolate: bool
@@ -53,7 +53,7 @@ class RunningModel(Model):
         def delta2() -> FloatArray:
             cold = whole if cosmology.cold_share == 1 else whole.scaled(1 / cosmology.cold_share)
             knots = inputs_at_knots(k, cold, cosmology, 1 / (1 + z))
-            boost = self._boost(k, cold, knots)
+            boost = self._boost(k, knots)
             if self.error_shift:
                 outside = self.ranges.widths_outside(**parameters, n_eff=per_row(scale.n_eff))
                 boost *= np.exp(self.error_shift * self._error(k, knots, outside, spectrum))
@@ -61,9 +61,9 @@ class RunningModel(Model):
 
         return Solution(scale, doubts, delta2)
 
-    def _boost(self, k: FloatArray, cold: LinearSpectrum, knots: Knots) -> FloatArray:
+    def _boost(self, k: FloatArray, knots: Knots) -> FloatArray:
         smooth = np.exp(LocalCubic(knots.ln_k, self.formula.continued_ln_boost(knots))(np.log(k)))
-        return smooth * damping_factor(*wiggles_at(k, cold), self.formula.wiggle_damping)
+        return smooth * damping_factor(*knots.wiggles, self.formula.wiggle_damping)
 
     def _error(self, k: FloatArray, knots: Knots, widths_outside: Floats, table: Tabulated) -> FloatArray:
         """Of ln P. A power law has no unit of length, so only its variance can leave the range."""
