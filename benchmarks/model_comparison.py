@@ -15,9 +15,10 @@ from halofit_lab.plotting.output import figure_style
 from halofit_lab.plotting.style import K_LABEL, MARKERS, TWO_COLUMNS
 
 sys.path.insert(0, str(Path(__file__).parent))
-from reference_sets import ORACLE, errors_against, powers
+from reference_sets import ORACLE, errors_against, powers, rms
 
-REFERENCES = {"panel": "emulators", "edges": "emulators", "direct": "runs", "survey": "HMcode-2020"}
+MEASURED = {"panel": "emulators", "edges": "emulators", "direct": "runs"}
+REFERENCES = MEASURED | {"survey": "HMcode-2020"}  # There, only another formula has an answer.
 EMULATORS = {
     "p_ee2": "EuclidEmulator2",
     "p_de2": "Dark Emulator 2",
@@ -31,10 +32,6 @@ BINS_PER_DECADE = 5
 
 def errors(name: str, models: Sequence[str], error_shift: float = 0.0) -> pd.DataFrame:
     return errors_against(REFERENCES[name], powers(name, models, error_shift=error_shift)).query("z <= 2")
-
-
-def rms(values: pd.DataFrame) -> pd.Series:
-    return (values**2).mean() ** 0.5
 
 
 def share_within_error_bar(name: str, model: str) -> float:
@@ -80,7 +77,7 @@ def main() -> None:
     table = pd.DataFrame({name: rms(own) for name, own in found.items()})
     table["worst of survey"] = found["survey"].groupby("cosmology").apply(rms).max()
     print(table.to_string(), emulator_offsets(), sep="\n\n")
-    for name in list(REFERENCES)[:3] if args.error_bar else ():
+    for name in MEASURED if args.error_bar else ():
         print(f"Within the error bar on {name}: {share_within_error_bar(name, args.error_bar):.0%}")
     if args.figure:
         with figure_style():

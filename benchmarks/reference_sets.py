@@ -10,6 +10,8 @@ import pandas as pd
 from scipy.interpolate import CubicSpline
 
 from halofit_lab import HalofitWarning, halofit
+from halofit_lab.api.prediction import load_model
+from halofit_lab.cosmology.background import Cosmology
 
 ORACLE = Path(__file__).resolve().parents[1] / "tests" / "data" / "oracle"
 PEERS = {"p_hmcode2020": "HMcode-2020", "p_ee2": "EE2", "p_de2": "DE2", "p_panel": "emulators", "p_nbody": "runs"}
@@ -20,7 +22,7 @@ REFERENCES = {
     "edges": ["emulators"],
     "direct": ["runs"],
 }
-LCDM_ONLY = ("refit1", "smith03")
+BEYOND_LCDM = ["w0", "wa", "omega_nu"]
 MIN_OMEGA_M_AT_THE_EDGES = 0.16  # Below it, DE2 is up to 20% from a run of ours.
 
 
@@ -33,7 +35,9 @@ def powers(name: str, models: Sequence[str], *, every_row: bool = False, error_s
         pd.read_csv(ORACLE / f"{name}{part}.csv.gz", comment="#") for part in ("_cosmologies", "_linear", "")
     )
     universes["omega_lambda"] = 1 - universes["omega_m"] - universes.get("omega_k", 0)
-    settings = universes.set_index("cosmology")[["omega_m", "omega_lambda", "w0", "wa", "omega_nu"]]
+    settings = universes.set_index("cosmology")[["omega_m", "omega_lambda", *BEYOND_LCDM]]
+    dark_energy = Cosmology(0.3, 0.7, w0=-0.9)
+    untold = {model: [] if load_model(model).has_terms_for(dark_energy) else BEYOND_LCDM for model in models}
     if "scored" in rows and not every_row:
         rows = rows[rows["scored"] == 1]
     if name == "edges":
@@ -42,7 +46,7 @@ def powers(name: str, models: Sequence[str], *, every_row: bool = False, error_s
     for (cosmology, z), own in rows.groupby(["cosmology", "z"]):
         k, p_linear = tables.get_group((cosmology, z))[["k", "p_linear"]].to_numpy().T
         for model in models:
-            universe = settings.loc[cosmology].iloc[: 2 if model in LCDM_ONLY else None]
+            universe = settings.loc[cosmology].drop(untold[model])
             with warnings.catch_warnings(action="ignore", category=HalofitWarning):
                 power = halofit(k, p_linear, model=model, z=z, extrapolate=True, error_shift=error_shift, **universe)
             rows.loc[own.index, model] = CubicSpline(np.log(k), power / p_linear)(np.log(own["k"])) * own["p_linear"]
@@ -54,15 +58,19 @@ def errors_against(reference: str, power: pd.DataFrame) -> pd.DataFrame:
     return power.drop(columns=reference).div(power[reference], axis=0)[power[reference].notna()] - 1
 
 
+def rms(values: pd.DataFrame) -> pd.Series:
+    return (values**2).mean() ** 0.5
+
+
 def scores(errors: pd.DataFrame) -> pd.DataFrame:
     """`errors` have a column for each model, and `z` in their index."""
     late = errors[errors.index.get_level_values("z") <= 2]
     return pd.DataFrame(
         {
-            "rms, z <= 2": (late**2).mean() ** 0.5,
+            "rms, z <= 2": rms(late),
             "mean": late.mean(),
             "worst": late.max().where(late.max() > -late.min(), late.min()),
-            "rms, z = 3": (errors.drop(late.index) ** 2).mean() ** 0.5,
+            "rms, z = 3": rms(errors.drop(late.index)),
         }
     )
 
