@@ -4,7 +4,7 @@ import math
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -145,7 +145,7 @@ def simulate(
     elif doubt := velocity_doubt(start, team.size):
         _warn([f"{doubt}. Give peculiar velocities, in km/s."])
     records = records_from(start, team)
-    start = replace(start, positions=np.empty((0, 3)), velocities=np.empty((0, 3)))
+    start = start.emptied()
 
     def states() -> Iterator[State]:
         simulation = Simulation(records, Clock(start.a), start.cosmology, softening, level, team)

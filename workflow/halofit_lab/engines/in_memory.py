@@ -1,10 +1,7 @@
 """From a run's settings to its spectra, with no particles on the disk."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
-
-import numpy as np
 
 from halofit_lab.io.memory import free_memory
 from halofit_lab.particles.initial.zeldovich import initial_conditions
@@ -27,7 +24,7 @@ def measured_outputs(run: Run, accuracy: str, *, interlace: bool, threads: int) 
     evolution.check_count(run.side**3, free_memory() // evolution.BYTES_PER_PARTICLE)
     team, start = Team(threads), initial_conditions(run, threads=threads)
     records = records_from(start, team)
-    start = replace(start, positions=np.empty((0, 3)), velocities=np.empty((0, 3)))
+    start = start.emptied()
     simulation = Simulation(records, Clock(start.a), run.cosmology, run.softening, LEVELS[accuracy], team)
     for a in run.outputs:
         for _ in evolution.substeps_to(simulation, a):

@@ -74,7 +74,7 @@ def evolve(
             report(f"once whole, the series in {folder.waiting} will replace the {len(earlier)} files now in {out}")
 
         state = state or Progress(records_from(start, team), Clock(start.a), 0)
-        start = dataclasses.replace(start, positions=np.empty((0, 3)), velocities=np.empty((0, 3)))  # Frees them.
+        start = start.emptied()
         simulation = Simulation(state.particles, state.clock, start.cosmology, softening, LEVELS[accuracy], team)
         del state
 

@@ -1,6 +1,6 @@
 """Equal-mass particles in a periodic box, at one epoch."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,3 +17,7 @@ class Snapshot:
     a: float
     box: float  # Mpc/h.
     cosmology: Cosmology
+
+    def emptied(self) -> "Snapshot":
+        """The labels alone, so that positions and velocities can be freed once the solver has its own."""
+        return replace(self, positions=np.empty((0, 3)), velocities=np.empty((0, 3)))
