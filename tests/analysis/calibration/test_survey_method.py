@@ -13,10 +13,11 @@ from halofit_lab.analysis.calibration.survey.rows import formula_points, ladder_
 from halofit_lab.cosmology.background import Cosmology
 from halofit_lab.cosmology.spectra import EBW
 from halofit_lab.cosmology.variance import missing_variance
-from halofit_lab.io.ladders import Ladder
+from halofit_lab.io.ladders import Ladder, read_ladder
 from halofit_lab.models.pd96 import pd96
 from halofit_lab.particles.ladder import ladder
 from halofit_lab.particles.run import Run
+from support.checkouts import REPOSITORY
 
 UNIVERSE = Cosmology(0.3, 0.7)
 PATTERN = Run("made_000", "", "user", UNIVERSE, EBW(0.2, 0.8), 1.0, 128, "grid", 0, 0.03, (0.3, 1.0))
@@ -63,6 +64,17 @@ def test_the_checks_tell_a_spliced_box_from_a_bare_one(tables):
 
 def test_the_controls_shift_is_a_shared_error(tables):
     assert shared_errors(tables).steps.tolist() == approx([0.01] * 6)
+
+
+@pytest.mark.parametrize("name", ["planck_000", "prior_003"], ids=["near Planck", "sigma_8 = 2.6"])
+def test_one_loop_theory_is_used_only_where_the_runs_bear_it_out(name):
+    points = ladder_tables(read_ladder(REPOSITORY / f"results/archive/survey/ladders/{name}.json"))["spectra"]
+    points["boost"], gaps = points.delta2_raw / points.delta2_linear, []
+    for _, own in points.groupby("a"):
+        runs, theory = own[own.kind == "ladder"], own[own.kind == "one loop"]
+        gaps.extend(theory.boost - np.interp(theory.k, runs.k, runs.boost, np.nan, np.nan))
+    assert np.isfinite(gaps).sum() >= 5
+    assert np.nanmax(np.abs(gaps)) < 0.015
 
 
 def test_the_error_bar_leaves_out_the_noise_of_a_ladder():

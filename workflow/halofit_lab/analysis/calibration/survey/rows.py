@@ -26,6 +26,7 @@ from halofit_lab.particles.run import Run
 RESOLUTION_ARGUMENTS = (*ARGUMENTS, "ln_growth_to_target")
 _ONE_LOOP_K = 0.002 * 2 ** np.arange(0, 10, 0.5)  # h/Mpc.
 _MOST_ONE_LOOP_VARIANCE = 0.02  # sigma^2(1 / k). Delta^2 would be no guide, since steep spectra have larger loops.
+_MOST_ONE_LOOP_SMEARING = 0.05  # k^2 sigma_v^2. Beyond it, the loop draws too much from scales that have collapsed.
 _BOXES_OF_TWINS = 4  # The smallest. The larger ones never set the resolution.
 _FIRST_TWIN_K = 0.2  # In k_Ny. Below it, resolution does not matter.
 
@@ -125,7 +126,7 @@ def _one_loop_points(run: Run) -> pd.DataFrame:
         for _, a, delta2 in one_loop_epochs(run, _ONE_LOOP_K)
     ]
     points = pd.concat(epochs).assign(kind="one loop", modes=np.inf)
-    return points[points[OWN_VARIANCE] <= _MOST_ONE_LOOP_VARIANCE]
+    return points[(points[OWN_VARIANCE] <= _MOST_ONE_LOOP_VARIANCE) & (points["smearing"] <= _MOST_ONE_LOOP_SMEARING)]
 
 
 def _controls(rows: pd.DataFrame) -> pd.DataFrame:
