@@ -42,7 +42,7 @@ def test_the_function_gives_what_the_fit_gives_at_its_rows():
     rows = (k > 0.01) & (k < 20)
     columns = running_columns(k[rows], Tabulated(k, power), Cosmology(0.3153, 0.6847), 0.5)
     found = (running(k, power, z=1) * k**3 / (2 * np.pi**2))[rows]
-    assert found == approx(read_formula(STAND_IN)[0].delta2(columns), rel=3e-3)  # The function interpolates.
+    assert found == approx(read_formula(STAND_IN)[0].delta2(columns), rel=2e-3)  # The function interpolates.
 
 
 @pytest.mark.parametrize("n", [-2, -1, 0])

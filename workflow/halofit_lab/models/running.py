@@ -52,7 +52,8 @@ class RunningFormula:
 
     def ln_boost(self, inputs: Columns) -> FloatArray:
         x = features(inputs, self.floor)
-        terms = np.tanh(np.tensordot(self.weights, x, 1))
+        terms = np.tensordot(self.weights, x, 1)
+        np.tanh(terms, out=terms)  # For a batch, finding memory for a second array takes longer than tanh does.
         return gate_of(inputs, self.gate) * (np.tensordot(self.linear, x, 1) + np.tensordot(self.heights, terms, 1))
 
     def delta2(self, columns: Columns) -> FloatArray:

@@ -12,25 +12,26 @@ from halofit_lab.models.running import ErrorBar, RunningFormula, damped_linear, 
 from halofit_lab.models.running_inputs import VARIANCES
 
 FOLDS = 5
+_STARTS = 3  # Fits from different starts agree at the points, and their mean is safer between them.
 _FLOOR, _GATE, _WIGGLE_DAMPING = 0.01, 0.1, 1.0
 _LEAST_SPREAD = 0.4  # A narrower combination of the inputs is not magnified to unit width.
-_PRIOR_WIDTHS = 1.0, 0.3, 0.2  # Of the linear factors, the heights and the weights, for inputs of unit width.
+_PRIOR_WIDTHS = 1.0, 1.0, 0.1  # Of the linear factors, the heights and the weights, for inputs of unit width.
 _START_WIDTH = 0.3  # Of the weights' seeded start.
-_MOST_STEPS, _CONVERGED = 200, 1e-5  # The last is a step's gain, as a fraction of chi^2.
+_MOST_STEPS, _CONVERGED = 100, 3e-5  # The last is a step's gain, as a fraction of chi^2.
 _DIGITS = 5
 _TOLERANCE = 1.02  # A shorter formula wins if its error is within this factor of the least.
 
 
 class Form(NamedTuple):
-    terms: int
+    terms: int  # Of each start.
     stiffness: float  # Multiplies the prior's share of chi^2.
 
 
-FORMS = [Form(*values) for values in product((16, 24, 32), (1.0, 10.0))]
+FORMS = [Form(*values) for values in product((16, 24), (1.0, 3.0))]
 
 
 class Regression:
-    """Parameters are the linear factors, the heights and then the weights, for inputs that are made uncorrelated."""
+    """Parameters have a row for each start: the linear factors, heights and weights, for uncorrelated inputs."""
 
     def __init__(self, points: pd.DataFrame, form: Form) -> None:
         self.form, self._points = form, points
@@ -43,15 +44,19 @@ class Regression:
         self.target = np.log(points["delta2"].to_numpy() / damped_linear(points, _WIGGLE_DAMPING))
 
     def start(self) -> FloatArray:
-        uniform = np.random.PCG64(0).random_raw(self._sizes[2]) / 2**64  # The same in every release of NumPy.
-        return np.concatenate([np.zeros(sum(self._sizes[:2])), _START_WIDTH * np.sqrt(12) * (uniform - 0.5)])
+        uniform = np.random.PCG64(0).random_raw((_STARTS, self._sizes[2])) / 2**64  # The same in every NumPy.
+        return np.hstack([np.zeros((_STARTS, sum(self._sizes[:2]))), _START_WIDTH * np.sqrt(12) * (uniform - 0.5)])
 
     def ln_boost(self, parameters: FloatArray) -> FloatArray:
-        linear, heights, weights = self._split(parameters)
+        linear, heights, weights = self._mean(parameters)
         return self._gate * (linear @ self._x + heights @ np.tanh(weights @ self._x))
 
     def fit(self, counts: FloatArray, target: FloatArray, start: FloatArray, steps: int = _MOST_STEPS) -> FloatArray:
-        """By Levenberg and Marquardt's method. `counts` say how often each point is used.
+        """`counts` say how often each point is used."""
+        return np.array([self._descend(counts, target, row, steps) for row in start])
+
+    def _descend(self, counts: FloatArray, target: FloatArray, start: FloatArray, steps: int) -> FloatArray:
+        """By Levenberg and Marquardt's method.
 
         SciPy's would factorise the whole Jacobian in each step, which takes many times as long as its square does.
         """
@@ -81,7 +86,7 @@ class Regression:
         return parameters
 
     def formula(self, parameters: FloatArray, error_bar: ErrorBar) -> RunningFormula:
-        linear, heights, weights = self._split(parameters)
+        linear, heights, weights = self._mean(parameters)
         return RunningFormula(
             floor=_FLOOR,
             gate=_GATE,
@@ -92,6 +97,11 @@ class Regression:
             highest_variances=[float(f"{1.01 * self._points[name].max():.3g}") for name in VARIANCES.values()],
             error_bar=error_bar,
         )
+
+    def _mean(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The mean of the rows' formulae is one formula, with all their terms."""
+        linear, heights, weights = zip(*map(self._split, parameters), strict=True)
+        return np.mean(linear, axis=0), np.concatenate(heights) / len(parameters), np.concatenate(weights)
 
     def _split(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         linear, heights, weights = np.split(parameters, np.cumsum(self._sizes[:2]))
