@@ -77,7 +77,7 @@ def scores(errors: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", default=["refit2", "takahashi12"], help="names, or coefficient files")
+    parser.add_argument("models", nargs="*", default=["refit3", "refit2"], help="names, or coefficient files")
     models = parser.parse_args().models
     for name, references in REFERENCES.items():
         power = powers(name, models)

@@ -3,7 +3,7 @@ theory:
   camb:
     use_non_linear_ratio: true
   halofit_lab.plugins.cobaya.Halofit:
-    model: refit2
+    model: refit3
 
 # A made-up measurement, in place of your own likelihood: P = 1400 ± 70 Mpc³ at k = 0.5 / Mpc and z = 0.5.
 likelihood:
@@ -20,6 +20,8 @@ params:
   omch2: 0.12
   mnu: 0.06
   w: -0.9
+  # This marginalises over the model's own error: the power is multiplied by exp(error_shift × σ(k, z)).
+  error_shift: {prior: {dist: norm, loc: 0, scale: 1}, ref: 0, proposal: 1}
 
 sampler:
   mcmc: {max_samples: 30, seed: 1}

@@ -7,7 +7,7 @@ from support.checkouts import Checkout
 from support.installed import Installed, build_wheel
 
 REAL_FILES = Path(__file__).resolve().parents[2] / "shared" / "real-files"
-SLOWEST = ("smoke", "installed", "refit2", "test_refit1", "test_design", "headline", "test_interruption")
+SLOWEST = ("smoke", "installed", "refit3", "refit2", "test_refit1", "test_design", "headline", "test_interruption")
 
 
 @pytest.hookimpl(tryfirst=True)

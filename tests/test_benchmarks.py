@@ -9,6 +9,7 @@ import pytest
 from halofit_lab.errors import InputError
 from halofit_lab.io.snapshots.writing import write_snapshot
 from support.checkouts import REPOSITORY
+from support.reference_scores import COMPARISON
 
 
 @pytest.fixture
@@ -50,10 +51,8 @@ def test_scores_against_the_emulators_are_those_that_came_with_the_tables(emulat
     assert scores.loc[model, list(published)].to_dict() == pytest.approx(published, abs=5e-4)
 
 
-def test_the_comparison_of_models_gives_the_figures_that_came_with_the_tables(monkeypatch):
-    monkeypatch.setattr(sys, "path", sys.path.copy())
-    comparison = runpy.run_path(str(REPOSITORY / "benchmarks/model_comparison.py"))
+def test_the_comparison_of_models_gives_the_figures_that_came_with_the_tables():
     for name, published in {"panel": 0.021, "edges": 0.033, "direct": 0.092}.items():
-        assert comparison["rms"](comparison["errors"](name, []))["HMcode-2020"] == pytest.approx(published, abs=5e-4)
-    spread = comparison["emulator_offsets"]()["rms"]
+        assert COMPARISON["rms"](COMPARISON["errors"](name, []))["HMcode-2020"] == pytest.approx(published, abs=5e-4)
+    spread = COMPARISON["emulator_offsets"]()["rms"]
     assert [spread.min(), spread.max()] == pytest.approx([0.008, 0.019], abs=5e-4)

@@ -39,7 +39,7 @@ def test_the_models_agree_with_hmcode_and_take_baryons(monkeypatch):
     names, figures = run_cells(monkeypatch, with_hosts=True)
     assert figures == 2
     calibrated = names["k"] < 9
-    for model in ("refit1", "refit2"):
+    for model in ("refit1", "refit2", "refit3"):
         assert names["power"][model][:, calibrated] == approx(names["p_hmcode"][:, calibrated], rel=0.07)
     suppression = names["shear"]["with baryons"] / names["shear"]["gravity alone"]
     assert suppression[0] == approx(1, abs=0.01)

@@ -28,7 +28,7 @@ def test_takahashi12_is_that_of_camb(name):
 @pytest.mark.parametrize("model", ["smith03", "refit1"])
 @pytest.mark.parametrize("setting", [{"w0": -0.9}, {"wa": 0.1}, {"omega_nu": 0.001}], ids=str)
 def test_a_model_without_such_terms_names_one_that_has_them(model, setting):
-    with pytest.raises(InputError, match=f"{model} has no terms.*{next(iter(setting))} = .*refit2 or takahashi12"):
+    with pytest.raises(InputError, match=f"{model} has no terms.*{next(iter(setting))} = .*Choose refit3"):
         halofit(PLANCK["k"], PLANCK["p_linear"], model=model, omega_m=0.3, **setting)
 
 
@@ -40,7 +40,7 @@ def test_an_impossible_value_is_named(setting):
         halofit(PLANCK["k"], PLANCK["p_linear"], model="takahashi12", omega_m=0.3, **setting)
 
 
-@pytest.mark.parametrize("model", ["takahashi12", "refit2"])
+@pytest.mark.parametrize("model", ["takahashi12", "refit2", "refit3"])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_batch_in_any_order_gives_what_single_calls_give(seed, model):
     random = np.random.default_rng(seed)

@@ -111,7 +111,7 @@ def test_a_power_law_needs_few_rows(warned):
     assert warned(k, PowerLaw(-1).power(k), "smith03") == ""
 
 
-@pytest.mark.parametrize("model", ["smith03", "takahashi12", "refit1", "refit2"])
+@pytest.mark.parametrize("model", ["smith03", "takahashi12", "refit1", "refit2", "refit3"])
 @pytest.mark.parametrize("z", [0, 3.5, 3.95, 5])
 def test_a_warm_dark_matter_cut_off(warned, model, z):
     warm = at(z) * (1 + (0.048 * K) ** 2.24) ** -8.93

@@ -12,7 +12,7 @@ from halofit_lab import halofit
 from halofit_lab.cli.main import main
 from halofit_lab.io.csv_output import read_csv
 from support import oracle
-from support.running import STAND_IN, running
+from support.running import running
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -234,7 +234,7 @@ def test_the_documented_examples_run(tmp_path, monkeypatch):
 
 
 def test_the_error_shift_is_applied_and_recorded(predict, saved, planck):
-    shifted = predict(saved(*planck), "--model", STAND_IN, "--error-shift", "-1")
+    shifted = predict(saved(*planck), "--model", "refit3", "--error-shift", "-1")
     assert shifted.table["p_nonlinear"] == approx(running(*planck, omega_m=0.31, error_shift=-1), rel=1e-6)
     assert shifted.settings["error_shift"] == "-1.0"
     assert "smith03 has no error bar" in predict(saved(*planck), "--error-shift", "1").refusal

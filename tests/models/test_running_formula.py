@@ -1,4 +1,4 @@
-"""The running formula's inputs, its continuation and its error bar. None of this depends on what it was fitted to."""
+"""The running formula's inputs, its continuation and its error bar."""
 
 import json
 import math
@@ -13,9 +13,11 @@ from halofit_lab import HalofitWarning, InputError, halofit
 from halofit_lab.cosmology.background import EINSTEIN_DE_SITTER, Cosmology
 from halofit_lab.cosmology.spectra import EBW, PowerLaw, Tabulated
 from halofit_lab.io.coefficients import read_formula, write_coefficients
+from halofit_lab.models.catalogue import SHIPPED
 from halofit_lab.models.running_inputs import EXPANSION, STEEPNESS, VARIANCES, running_columns
-from support.running import STAND_IN, error_of, planck, running
+from support.running import error_of, planck, running
 
+FILE = SHIPPED["refit3"]
 K = np.geomspace(0.01, 30, 12)
 
 
@@ -42,7 +44,7 @@ def test_the_function_gives_what_the_fit_gives_at_its_rows():
     rows = (k > 0.01) & (k < 20)
     columns = running_columns(k[rows], Tabulated(k, power), Cosmology(0.3153, 0.6847), 0.5)
     found = (running(k, power, z=1) * k**3 / (2 * np.pi**2))[rows]
-    assert found == approx(read_formula(STAND_IN)[0].delta2(columns), rel=2e-3)  # The function interpolates.
+    assert found == approx(read_formula(FILE)[0].delta2(columns), rel=1e-3)  # The function interpolates.
 
 
 @pytest.mark.parametrize("n", [-2, -1, 0])
@@ -50,6 +52,15 @@ def test_a_power_law_has_no_unit_of_length(n):
     k = np.geomspace(1e-4, 1e3, 300)
     first, second = (running(k * unit, 20 * k**n / unit**3, omega_m=1) * unit**3 for unit in (1, 7.3))
     assert first == approx(second, rel=0.02)
+
+
+@pytest.mark.filterwarnings("error::halofit_lab.HalofitWarning")
+@pytest.mark.parametrize("amplitude", [0.01, 20, 4000])
+def test_a_power_law_is_in_range_at_any_amplitude(amplitude):
+    k = np.geomspace(1e-5, 1e3, 300)
+    power = amplitude / k
+    shifted, central = (halofit(k, power, model="refit3", omega_m=1, error_shift=shift) for shift in (1, 0))
+    assert (shifted / central)[k**3 * central < 200].max() < 1.03
 
 
 @pytest.mark.parametrize("z", [0, 3, 10])
@@ -133,19 +144,19 @@ def test_a_shift_is_one_number(shift):
 def test_warnings(settings, end, message):
     k, power = planck()
     with warnings.catch_warnings(record=True, action="always", category=HalofitWarning) as caught:
-        halofit(k[k < end], power[k < end], **{"model": STAND_IN, "omega_m": 0.3153} | settings)
+        halofit(k[k < end], power[k < end], **{"model": "refit3", "omega_m": 0.3153} | settings)
     assert [message in str(each.message) for each in caught] == [True] * bool(message)
 
 
 def test_the_file_is_written_as_it_is_read(tmp_path):
-    write_coefficients(tmp_path / "again.json", *read_formula(STAND_IN))
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(STAND_IN.read_text())
+    write_coefficients(tmp_path / "again.json", *read_formula(FILE))
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(FILE.read_text())
 
 
 @pytest.mark.parametrize("damage", [None, "text", [], [[1]], -1, math.nan, {}])
 @pytest.mark.parametrize("key", ["floor", "gate", "linear", "heights", "weights", "highest_variances", "error_bar"])
 def test_a_damaged_formula_is_refused(tmp_path, key, damage):
-    document = json.loads(STAND_IN.read_text())
+    document = json.loads(FILE.read_text())
     document["running"][key] = damage
     (tmp_path / "damaged.json").write_text(json.dumps(document))
     with pytest.raises(InputError, match='"running" is missing or damaged'):

@@ -87,7 +87,7 @@ def test_a_source_is_compared_only_with_the_models_that_have_its_terms(tmp_path)
     entry = {"measured": str(EXAMPLES / "measured" / "power.txt"), "linear": {"table": str(EXAMPLES / "linear.txt")}}
     entry |= {"omega_m": 0.3, "shot_noise": "subtracted", "k_max": 1.5, "use": "compare"}
     constant, evolving = (through_steps(tmp_path, entry | change).summary for change in ({}, {"w0": -0.8}))
-    assert {"takahashi12", "refit1", "refit2"} <= set(constant["rms"])
+    assert {"takahashi12", "refit1", "refit2", "refit3"} <= set(constant["rms"])
     assert set(constant["rms"]) - set(evolving["rms"]) == {"refit1"}
     assert constant["rms"]["takahashi12"] != evolving["rms"]["takahashi12"]
     assert "refit " not in constant["text"]

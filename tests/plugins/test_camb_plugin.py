@@ -10,7 +10,6 @@ from pytest import approx
 
 from halofit_lab import HalofitWarning, InputError
 from halofit_lab.plugins.camb import get_results
-from support.running import STAND_IN
 
 pytestmark = pytest.mark.filterwarnings("ignore::halofit_lab.HalofitWarning")
 
@@ -206,7 +205,9 @@ def test_the_parameters_are_left_alone(params):
     assert str(settings) == before
 
 
-@pytest.mark.parametrize(("model", "mnu"), [("refit2", 0.06), ("takahashi12", 0.06), ("refit1", 0), ("smith03", 0)])
+@pytest.mark.parametrize(
+    ("model", "mnu"), [("refit3", 0.06), ("refit2", 0.06), ("takahashi12", 0.06), ("refit1", 0), ("smith03", 0)]
+)
 def test_planck_draws_no_warning(params, model, mnu):
     with warnings.catch_warnings(action="error", category=HalofitWarning):
         # With NonLinear off, as by default, CAMB is also asked for the redshifts of lensing, up to 10.
@@ -244,5 +245,5 @@ def test_a_universe_that_the_model_cannot_describe_is_refused(params):
 
 
 def test_error_shifts_of_either_sign_make_a_band(params):
-    low, middle, high = (power(get_results(params(**MATTER), model=STAND_IN, error_shift=n))[:, -1] for n in (-1, 0, 1))
+    low, middle, high = (power(get_results(params(**MATTER), model="refit3", error_shift=n))[:, -1] for n in (-1, 0, 1))
     assert np.all(high > 1.005 * middle) and low * high == close_to(middle**2, 1e-4)

@@ -8,7 +8,6 @@ import pytest
 from pytest import approx
 
 from halofit_lab import HalofitWarning, InputError, plugins
-from support.running import STAND_IN
 
 pyccl = pytest.importorskip("pyccl", reason="pyccl has no wheel for this system")
 pytestmark = pytest.mark.filterwarnings("ignore::halofit_lab.HalofitWarning")
@@ -112,7 +111,7 @@ def test_a_cosmology_can_be_copied_and_compared():
     assert power(pickle.loads(pickle.dumps(original))) == close_to(power(original), rel=1e-12)
 
 
-@pytest.mark.parametrize("model", ["refit2", "refit1", "takahashi12", "smith03"])
+@pytest.mark.parametrize("model", ["refit3", "refit2", "refit1", "takahashi12", "smith03"])
 def test_planck_draws_no_warning(model):
     with warnings.catch_warnings(action="error", category=HalofitWarning):
         power(cosmology(model, **QUICK))
@@ -140,7 +139,7 @@ def test_a_wrong_model_is_named():
 
 
 def test_error_shifts_of_either_sign_make_a_band():
-    low, middle, high = (power(cosmology(STAND_IN, n, **QUICK))[:, -1] for n in (-1, 0, 1))
+    low, middle, high = (power(cosmology("refit3", n, **QUICK))[:, -1] for n in (-1, 0, 1))
     assert np.all(high > 1.005 * middle) and low * high == close_to(middle**2, 1e-4)
     with pytest.raises(InputError, match="refit2 has no error bar"):
         plugins.ccl.Halofit("refit2", error_shift=1)

@@ -7,7 +7,6 @@ import pytest
 from pytest import approx
 
 from halofit_lab import HalofitWarning, InputError, plugins
-from support.running import STAND_IN
 
 classy = pytest.importorskip("classy", reason='classy is not installed. It needs a compiler: pip install ".[classy]"')
 pytestmark = pytest.mark.filterwarnings("ignore::halofit_lab.HalofitWarning")
@@ -72,7 +71,7 @@ def test_feedback_multiplies_our_power_as_it_does_hmcodes(planck, version, gravi
     assert ours(heated) == close_to(factor * planck.get_pk_all(K, Z))
 
 
-@pytest.mark.parametrize("model", ["refit2", "refit1", "takahashi12", "smith03"])
+@pytest.mark.parametrize("model", ["refit3", "refit2", "refit1", "takahashi12", "smith03"])
 def test_planck_draws_no_warning(planck, model):
     with warnings.catch_warnings(action="error", category=HalofitWarning):
         ours(planck, model=model)
@@ -106,6 +105,6 @@ def test_a_universe_that_the_model_cannot_describe_is_refused():
 
 def test_error_shifts_of_either_sign_make_a_band(planck):
     low, middle, high = (
-        plugins.classy.nonlinear_power(planck, 3, Z, model=STAND_IN, error_shift=n) for n in (-1, 0, 1)
+        plugins.classy.nonlinear_power(planck, 3, Z, model="refit3", error_shift=n) for n in (-1, 0, 1)
     )
     assert np.all(high > 1.005 * middle) and low * high == close_to(middle**2, 1e-4)

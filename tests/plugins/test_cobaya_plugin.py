@@ -15,7 +15,6 @@ from pytest import approx
 
 from halofit_lab.plugins import cobaya as plugin
 from support.checkouts import REPOSITORY
-from support.running import STAND_IN
 
 PLUGIN = "halofit_lab.plugins.cobaya.Halofit"
 PLANCK = {"H0": 67.4, "ombh2": 0.0224, "omch2": 0.12, "ns": 0.965, "mnu": 0}
@@ -188,10 +187,8 @@ def test_the_error_shift_may_be_sampled_or_fixed(chain):
     def smallest_scale(provider):
         return provider.get_Pk_grid()[2][0, -1]
 
-    sampled = chain(
-        str(STAND_IN), params={"As": 2.1e-9, "error_shift": {"prior": {"dist": "norm", "loc": 0, "scale": 1}}}
-    )
+    sampled = chain("refit3", params={"As": 2.1e-9, "error_shift": {"prior": {"dist": "norm", "loc": 0, "scale": 1}}})
     low, middle, high = (smallest_scale(at(sampled, n)) for n in (-1, 0, 1))
     assert high > 1.005 * middle and low * high == close_to(middle**2, 1e-4)
-    fixed = chain(**{PLUGIN: {"model": str(STAND_IN), "error_shift": 1}})
+    fixed = chain(**{PLUGIN: {"model": "refit3", "error_shift": 1}})
     assert smallest_scale(at(fixed, 2.1e-9)) == close_to(high, 1e-4)

@@ -11,7 +11,6 @@ from pytest import approx
 
 from halofit_lab.plugins.cosmosis import execute, setup
 from support.checkouts import REPOSITORY
-from support.running import STAND_IN
 
 cosmosis = pytest.importorskip("cosmosis", reason="CosmoSIS is not installed. conda-forge has it")
 pytestmark = pytest.mark.skipif("CSL_DIR" not in os.environ, reason="CSL_DIR does not name CosmoSIS's standard library")
@@ -121,7 +120,7 @@ def test_a_setting_that_would_spoil_every_point_ends_the_chain(setting, cause):
 
 
 def test_the_error_shift_may_be_an_option_or_a_value():
-    model, shift = {("halofit", "model"): str(STAND_IN)}, ("halofit_lab", "error_shift")
+    model, shift = {("halofit", "model"): "refit3"}, ("halofit_lab", "error_shift")
     low, middle = (power(run(model, {shift: n}))[:, -1] for n in ("-1.0", "0.0"))
     high = power(run(model | {("halofit", "error_shift"): "1"}))[:, -1]
     assert np.all(high > 1.005 * middle) and low * high == approx(middle**2, rel=1e-4)

@@ -1,4 +1,4 @@
-"""The running formula with stand-in coefficients, and linear spectra to give it."""
+"""refit3, and linear spectra to give it."""
 
 import warnings
 
@@ -6,8 +6,6 @@ import numpy as np
 
 from halofit_lab import HalofitWarning, halofit
 from support import oracle
-
-STAND_IN = oracle.FOLDER.parent / "stand_in" / "coefficients.json"
 
 
 def planck(z=0):
@@ -18,7 +16,7 @@ def planck(z=0):
 
 def running(k, p_linear, **settings):
     with warnings.catch_warnings(action="ignore", category=HalofitWarning):
-        return halofit(k, p_linear, **{"model": STAND_IN, "omega_m": 0.3153} | settings)
+        return halofit(k, p_linear, **{"model": "refit3", "omega_m": 0.3153} | settings)
 
 
 def error_of(k, p_linear, **settings):

@@ -97,7 +97,7 @@ def test_a_label_stays_text_in_the_report_and_the_csv(page, folder):
 def test_own_data_alone_get_a_page_without_the_paper(folder):
     report.main(module="paper.sources.report", **every_file(folder), out=(out := folder / "own.html"))
     page = Page(out.read_text(encoding="utf-8"))
-    assert {"takahashi12", "refit1", "refit2", "published halofit", LABEL} <= set(page.texts)
+    assert {"takahashi12", "refit1", "refit2", "refit3", "published halofit", LABEL} <= set(page.texts)
     assert "0.0%" in page.texts  # These data are the published halofit.
     assert "script" not in page.tags
     assert "verdicts" not in page.ids

@@ -44,18 +44,20 @@ def halofit(
 ) -> FloatArray:
     """The nonlinear matter power spectrum at `k`, in (Mpc/h)^3 and shaped like `p_linear`.
 
-    k: wavenumbers in h/Mpc, in any order, reaching about 6 k_sigma, and for refit2 at least 6 h/Mpc.
+    k: wavenumbers in h/Mpc, in any order. For refit3 they should span 0.01 to 5 h/Mpc. The other models need them to
+        reach about 6 k_sigma, and refit2 at least 6 h/Mpc.
     p_linear: linear power in (Mpc/h)^3 at redshift `z`, shaped (n_k,) or (n_z, n_k).
-    model: "refit2", "refit1", "takahashi12", "smith03", or the path of a coefficients.json. It is required.
-        Our refits are calibrated to about k = 10 h/Mpc, and give no warning beyond that: refit2 blends into
-        takahashi12, and refit1 extrapolates. A file warns of any k beyond the data of its fit.
+    model: "refit3", which we recommend, "refit2", "refit1", "takahashi12", "smith03", or the path of a
+        coefficients.json. It is required. refit3 is calibrated to about k = 30 h/Mpc, and the other refits to 10. They
+        give no warning beyond that: refit3 and refit1 extrapolate, and refit2 blends into takahashi12. A file warns of
+        any k beyond the data of its fit.
     omega_m, omega_lambda: today's densities; flat by default.
     z: the redshift that `p_linear` is already at, or one per row. It sets Omega(z), and rescales nothing.
     w0, wa: the equation of state of dark energy is w0 + wa (1 - a).
     omega_nu: today's density in massive neutrinos, which is part of omega_m. The spectra are those of all matter.
     extrapolate: continue a table that is too short as CDM spectra continue, so that every redshift gets an answer.
     error_shift: multiplies the power by exp(error_shift sigma), where sigma(k, z) is the model's own error. So -1 and 1
-        give the error band. A model without an error bar refuses it.
+        give the error band. Of the named models, only refit3 has one.
 
     Raises InputError for unusable input, such as a table that is too short. Warns with HalofitWarning outside the
     model's calibration, for doubtful input, and for a spectrum with no nonlinear scale, which comes back linear.

@@ -30,6 +30,8 @@ MAX_BYTES = 2**24
 _MAX_MAGNITUDE = 1000
 _TYPES = {field.name: field.type for field in fields(Coefficients) if field.name != "correction"}
 _RANGES = {field.name for field in fields(Ranges)} - {"omega_lambda"}
+# The running formula states its densities for today.
+_ANY_EPOCH = dict.fromkeys(("omega_m", "omega_lambda", "omega_curvature"), (-np.inf, np.inf))
 
 
 def write_coefficients(
@@ -148,7 +150,7 @@ def read_model(path: Path) -> Model:
     except (AttributeError, TypeError, ValueError, OverflowError):
         raise InputError(f'{path}: each entry of "calibrated" must be [lowest, highest]. Correct it.') from None
     if isinstance(coefficients, RunningFormula):
-        return RunningModel(name=str(path), formula=coefficients, ranges=Ranges(**ranges))
+        return RunningModel(name=str(path), formula=coefficients, ranges=Ranges(**_ANY_EPOCH | ranges))
     keeps_level = extras.get("beyond_range") == "takahashi12" and not coefficients.correction
     fallback = PUBLISHED["takahashi12"] if coefficients.correction or keeps_level else None
     return HalofitModel(

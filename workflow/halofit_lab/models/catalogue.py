@@ -7,6 +7,8 @@ from halofit_lab.models.halofit_model import HalofitModel
 from halofit_lab.models.model import Caveats
 from halofit_lab.models.ranges import Ranges
 
+_UNTESTED = "It continues smoothly there, but no run tests it. An error_shift of -1 and of 1 estimate its error."
+
 # How wrong each model may be outside its ranges. docs/models.md says what these figures were measured against.
 CAVEATS = {
     "smith03": Caveats("Expect it to be 10 to 20% too low, and in places by a factor of 2 or more."),
@@ -21,10 +23,11 @@ CAVEATS = {
     ),
     "refit2": Caveats(
         "Expect errors of about 3% nearby, but further out it becomes takahashi12, which at a high Omega_m and sigma_8 "
-        "is up to 5.5 times too high, and in places as much too low.",
+        "is up to 5.5 times too high, and in places as much too low. refit3 has a far wider range.",
         z="There it becomes takahashi12, which up to z = 10 is about 10% from HMcode-2020, and at worst 50%.",
         k="There it becomes takahashi12, which for Planck is up to 10% from HMcode-2020 by k = 100 h/Mpc.",
     ),
+    "refit3": Caveats(_UNTESTED, z=_UNTESTED, k=_UNTESTED),
 }
 
 PUBLISHED = {
@@ -46,10 +49,11 @@ PUBLISHED = {
 }
 
 # Our own, each as the fit wrote it, ranges included. These files never change: a new calibration gets a new name.
-SHIPPED = {name: Path(__file__).with_name(f"{name}.json") for name in ("refit1", "refit2")}
+SHIPPED = {name: Path(__file__).with_name(f"{name}.json") for name in ("refit1", "refit2", "refit3")}
 
 MODEL_CHOICES = (
-    "Choose refit1 (ours, for flat LCDM at z <= 2), refit2 (ours, for Omega_m from 0.2 to 0.45 at z <= 3, with w0, "
-    "wa and neutrinos), takahashi12 (the 2012 revision, which is what CAMB and CLASS call halofit, and takes them "
-    "too), smith03 (the 2003 paper, up to 30% lower on small scales), or the path of a coefficients.json"
+    "Choose refit3 (ours, for a survey's whole prior at z <= 6, with curvature, w0, wa and neutrinos), or else refit2 "
+    "(ours, for flat universes with Omega_m from 0.2 to 0.45 at z <= 3), refit1 (ours, for flat LCDM at z <= 2), "
+    "takahashi12 (the 2012 revision, which is what CAMB and CLASS call halofit), smith03 (the 2003 paper, up to 30% "
+    "lower on small scales), or the path of a coefficients.json"
 )

@@ -53,7 +53,9 @@ class Model(ABC):
     def shifted(self, error_shift: float) -> "Model":
         """This model with its power multiplied by exp(`error_shift` sigma), where sigma is its own error in ln P."""
         if error_shift:
-            raise InputError(f"{self.name} has no error bar, so it cannot take error_shift. Leave that at 0.")
+            raise InputError(
+                f"{self.name} has no error bar, so it cannot take error_shift. Leave that at 0, or choose refit3."
+            )
         return self
 
     def has_terms_for(self, cosmology: Cosmology) -> bool:
@@ -64,7 +66,7 @@ class Model(ABC):
             given = " and ".join(f"{name} = {value:g}" for name, value in cosmology.beyond_lcdm().items())
             raise InputError(
                 f"{self.name} has no terms for massive neutrinos or for dark energy other than a cosmological "
-                f"constant, so it cannot take {given}. Choose refit2 or takahashi12, which have them."
+                f"constant, so it cannot take {given}. Choose refit3, refit2 or takahashi12, which have them."
             )
 
     @abstractmethod

@@ -19,8 +19,8 @@ from halofit_lab.models.running_inputs import Knots, inputs_at_knots
 from halofit_lab.models.wiggles import K_MIN_FOR_WIGGLES, damping_factor
 
 _K_MAX_NEEDED = 5.0  # h/Mpc. From there on, a table's continuation is close to CAMB's own.
-# Outside the range, the error of ln P grows by so much: for each e-fold in k, and for each width
-# of a parameter's range. benchmarks/survey_stand_in.py measures the first.
+# Estimates of how the error of ln P grows outside the range: for each e-fold in k, and for each width of a
+# parameter's range. benchmarks/survey_stand_in.py checks the first.
 _ERROR_PER_E_FOLD, _ERROR_PER_WIDTH = 0.05, 0.2
 _MOST_ERROR = 1.0
 
@@ -45,18 +45,18 @@ class RunningModel(Model):
     ) -> Solution:
         whole = spectrum if extrapolate else continued(spectrum)
         scale = nonlinear_scale(whole, if_linear="saturate")
-        parameters = parameters_of(whole, cosmology, z, with_sigma_8=True)
-        del parameters["omega_curvature"]  # Its range is stated for today.
+        parameters = parameters_of(whole, cosmology, z, with_sigma_8=anywhere(spectrum.is_curved))
         doubts = self._coverage_doubts(spectrum) + scale_doubts(spectrum, scale)
-        doubts += [self._outside(*left) for left in self.ranges.left(**parameters)] or self._shape_doubts(scale)
+        outside = [self._outside(*left) for left in self.ranges.left(**parameters)]
+        doubts += outside or self._shape_doubts(spectrum, scale)
 
         def delta2() -> FloatArray:
             cold = whole if cosmology.cold_share == 1 else whole.scaled(1 / cosmology.cold_share)
             knots = inputs_at_knots(k, cold, cosmology, 1 / (1 + z))
             boost = self._boost(k, knots)
             if self.error_shift:
-                outside = self.ranges.widths_outside(**parameters, n_eff=per_row(scale.n_eff))
-                boost *= np.exp(self.error_shift * self._error(k, knots, outside, spectrum))
+                widths = self.ranges.widths_outside(**parameters, n_eff=per_row(scale.n_eff))
+                boost *= np.exp(self.error_shift * self._error(k, knots, widths, spectrum))
             return boost * spectrum.delta2(k)
 
         return Solution(scale, doubts, delta2)
@@ -84,6 +84,8 @@ class RunningModel(Model):
             doubts.append(Doubt("short", text, table.is_curved))
         return doubts
 
-    def _shape_doubts(self, scale: NonlinearScale) -> list[Doubt]:
-        left = self.ranges.left(n_eff=per_row(scale.n_eff), curvature=per_row(scale.curvature))
-        return [self._outside(*each) for each in left][:1]
+    def _shape_doubts(self, table: Tabulated, scale: NonlinearScale) -> list[Doubt]:
+        """A nonlinear scale beyond the range of k says nothing of the shape within it."""
+        is_beyond = table.is_curved & (scale.k_sigma > self.ranges.k[1])
+        n_eff, curvature = (per_row(np.where(is_beyond, np.nan, each)) for each in (scale.n_eff, scale.curvature))
+        return [self._outside(*left) for left in self.ranges.left(n_eff=n_eff, curvature=curvature)][:1]

@@ -5,7 +5,7 @@ import pytest
 
 from halofit_lab import halofit
 from halofit_lab.analysis.paper.sources import comparison
-from halofit_lab.analysis.paper.sources.formulas import scores
+from halofit_lab.analysis.paper.sources.formulas import ranges_left, scores
 from support import oracle
 from support.through_steps import power_of, through_steps
 
@@ -32,9 +32,14 @@ def test_each_model_is_that_of_halofit_and_refit1_is_left_out_beyond_lcdm(tmp_pa
     points = compared(tmp_path, LINEAR, **universe).points
     assert "delta2_refit1" not in points
     share = (1 - universe.get("omega_nu", 0) / 0.315) ** 2  # A source is of cold matter, and `halofit` of all matter.
-    for model in ("takahashi12", "refit2"):
+    for model in ("takahashi12", "refit2", "refit3"):
         expected = halofit(K, LINEAR * share, model=model, **universe)[MEASURED] / share
         np.testing.assert_allclose(power_of(points, f"delta2_{model}"), expected, rtol=1e-4)
+
+
+def test_a_low_density_is_outside_the_range_of_refit2_and_not_of_refit3(tmp_path):
+    left = ranges_left(compared(tmp_path, LINEAR, omega_m=0.15).points)
+    assert "Omega_m today" in left["refit2"] and "refit3" not in left
 
 
 def test_a_model_that_runs_away_outside_its_range_gets_no_score(tmp_path):

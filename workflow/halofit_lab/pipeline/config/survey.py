@@ -44,6 +44,7 @@ def survey_ranges(survey: Settings) -> dict[str, list[float]]:
         name: [min(each[key][0] for each in samples), max(each[key][1] for each in samples)]
         for name, key in names.items()
     }
+    spans["omega_m_today"][1] = max(spans["omega_m_today"][1], 1.0)  # Every fit has the power laws.
     most = max(omega_nu({"m_nu": each["m_nu"][1], "h": each["h"][0]}) / each["omega_m"][0] for each in samples)
     return spans | {"f_nu": [0.0, round(most, 3)], "z": [min(survey["redshifts"]), max(survey["redshifts"])]}
 
