@@ -3,7 +3,7 @@
 Neither the emulator nor its cosmology has any part in the fit.
 """
 
-import sys
+import argparse
 from pathlib import Path
 
 import numpy as np
@@ -67,4 +67,6 @@ def main(results: Path) -> None:
 
 if __name__ == "__main__":
     pd.set_option("display.precision", 4, "display.width", 160, "display.max_columns", 20)
-    main(Path(sys.argv[1]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("results", type=Path, help="the results of the preset `calibration`")
+    main(parser.parse_args().results)

@@ -96,7 +96,7 @@ def test_the_readmes_call_from_ccl():
     pyccl = pytest.importorskip("pyccl")
     example = readme_example("pyccl")
     own = pyccl.Cosmology(**example["cosmology"].to_dict() | {"matter_power_spectrum": "halofit"})
-    # Near Planck at z = 0, Takahashi's formula and refit2 are each within a few percent of the emulators.
+    # Near Planck at z = 0, Takahashi's formula and refit3 are each within a few percent of the emulators.
     assert example["p_nonlinear"] == pytest.approx(own.nonlin_matter_power(k=1.0, a=1.0), rel=0.05)
 
 

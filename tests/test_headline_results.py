@@ -1,6 +1,7 @@
 """The figures in the README and the manual are those of the archived runs and the shipped models."""
 
 import json
+import math
 import re
 import runpy
 from functools import cache
@@ -14,6 +15,7 @@ from halofit_lab.models.catalogue import SHIPPED
 from support.checkouts import REPOSITORY, rebuilt_from_archive
 from support.manual import assert_rounded, page, row
 from support.oracle import FOLDER
+from support.reference_scores import COMPARISON, NAMED_MODELS, errors
 
 pytestmark = pytest.mark.xdist_group("headline")
 ARCHIVE = REPOSITORY / "results" / "archive" / "paper"
@@ -22,7 +24,7 @@ README, RESULTS, MODELS, CALIBRATION = map(
 )
 TABLES = ("claims", "tables/headline", "tables/readings")
 BENCHMARK = runpy.run_path(str(REPOSITORY / "benchmarks" / "reference_sets.py"))
-RIVALS = ["refit2", "HMcode-2020", "takahashi12"]
+RIVALS = ["refit3", "refit2", "HMcode-2020", "takahashi12"]
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +36,7 @@ def rebuilt(tmp_path_factory):
 
 @cache
 def powers(name):
-    return BENCHMARK["powers"](name, ["refit2", "takahashi12"])
+    return BENCHMARK["powers"](name, ["refit3", "refit2", "takahashi12"])
 
 
 def scores(name, reference):
@@ -91,46 +93,39 @@ def test_the_verdicts(rebuilt):
     assert f"reproduces {counts['reproduced']} of its {len(verdicts)} claims" in README
 
 
-@pytest.mark.parametrize(
-    ("name", "reference", "labels"),
-    [
-        ("panel", "emulators", ()),
-        ("w0wa_nu", "EE2", ("EE2",)),
-        ("w0wa_nu", "DE2", ("DE2",)),
-        ("wide", "DE2", ()),
-        ("edges", "emulators", ()),
-        ("direct", "runs", ()),
-    ],
-)
-def test_the_accuracy_of_refit2(name, reference, labels):
+@pytest.mark.parametrize("model", [*NAMED_MODELS, "HMcode-2020"])
+def test_the_accuracy_on_the_four_reference_sets(model):
+    found = [COMPARISON["rms"](errors(name)).get(model, math.nan) for name in COMPARISON["REFERENCES"]]
+    worst = errors("survey").groupby("cosmology").apply(COMPARISON["rms"]).max().get(model, math.nan)
+    assert_rounded(row(MODELS.partition("## Accuracy")[2].partition("###")[0], model)[1:], [*found, worst])
+
+
+@pytest.mark.parametrize(("label", "name"), [("Planck", "panel"), ("edges", "edges"), ("prior", "direct")])
+def test_the_readme_has_the_same_scores(label, name):
+    assert_rounded(row(README, label)[1:], COMPARISON["rms"](errors(name))[["refit3", "HMcode-2020", "takahashi12"]])
+
+
+def test_the_offsets_between_the_emulators():
+    for emulator, offsets in COMPARISON["emulator_offsets"]().iterrows():
+        assert_rounded(row(MODELS, emulator.replace(" nu", " ν"))[1:], offsets)
+
+
+@pytest.mark.parametrize(("name", "reference"), [("w0wa_nu", "EE2"), ("w0wa_nu", "DE2"), ("wide", "DE2")])
+def test_the_accuracy_against_one_emulator(name, reference):
     table = scores(name, reference)[["rms, z <= 2", "worst", "rms, z = 3"]]
-    assert_rounded(row(MODELS, f"`{name}`", *labels)[3:], table.to_numpy().ravel())
-
-
-@pytest.mark.parametrize(
-    ("label", "name", "reference"), [("Planck", "panel", "emulators"), ("prior", "direct", "runs")]
-)
-def test_the_readme_has_the_same_scores(label, name, reference):
-    assert_rounded(row(README, label)[1:], scores(name, reference)["rms, z <= 2"])
-
-
-def test_the_readme_and_the_manual_agree_on_the_random_cosmologies():
-    """Scoring these needs the emulator itself."""
-    rms = [float(cell.split("%")[0]) / 100 for cell in row(MODELS, "Random")[3:]]
-    assert_rounded(row(README, "EuclidEmulator2")[1:], rms)
+    assert_rounded(row(MODELS, f"`{name}`", reference)[3:], table.to_numpy().ravel())
 
 
 def test_the_accuracy_for_lcdm():
     benchmark = runpy.run_path(str(REPOSITORY / "benchmarks" / "calibration.py"))
     emulator = pd.read_csv(FOLDER / "ee2_a.csv", comment="#").query("0.1 < k < 9")
-    models = ("refit1", "refit2", "takahashi12", "smith03")
-    errors = [benchmark["formula_errors"](model, emulator) for model in models]
-    errors.insert(2, emulator["p_hmcode2020"] / emulator["p_ee2"] - 1)
-    for cell, summary in zip(row(MODELS, "`ee2_a`")[1:], map(benchmark["summary"], errors), strict=True):
+    found = [benchmark["formula_errors"](model, emulator) for model in NAMED_MODELS]
+    found.insert(3, emulator["p_hmcode2020"] / emulator["p_ee2"] - 1)
+    for cell, summary in zip(row(MODELS, "`ee2_a`")[1:], map(benchmark["summary"], found), strict=True):
         assert_rounded([cell], [summary["rms"], summary["worst"]])
 
 
-@pytest.mark.parametrize(("column", "model"), [(1, "refit2"), (2, "refit1")])
+@pytest.mark.parametrize(("column", "model"), [(1, "refit3"), (2, "refit2"), (3, "refit1")])
 def test_the_ranges_are_those_of_the_shipped_models(column, model):
     calibrated = json.loads(SHIPPED[model].read_text())["calibrated"]
     labels = {"omega_m_today": "Ω_m today", "omega_m": "Ω_m(z)", "sigma_8_today": "σ_8", "n_eff": "n_eff", "w0": "w0"}

@@ -111,7 +111,7 @@ def rebuilt_from_archive(preset, workdir, *targets):
     """The preset's results folder in `workdir`, made without simulating. `targets` are paths within that folder."""
     results = Path("results", preset)
     arguments = (*(results / target for target in targets), "--preset", preset, "--from-archive", "--workdir", workdir)
-    assert "with 0 simulations" in Checkout(REPOSITORY).run(*arguments, cwd=workdir)
+    assert re.search("with 0 (ladders of )?simulations", Checkout(REPOSITORY).run(*arguments, cwd=workdir))
     return workdir / results
 
 
