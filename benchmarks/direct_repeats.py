@@ -22,7 +22,7 @@ REDSHIFTS = (1, 0)
 
 
 def reference_run(name: str) -> Run:
-    """The method of the set: 128^3 particles in a box of 100 / k_sigma, from a grid with 2LPT."""
+    """The method of the set: a box of 100 / k_sigma, from a grid with 2LPT. It does not record its particle count."""
     universes, linear = (
         pd.read_csv(ORACLE / f"direct_{part}.csv.gz", comment="#", index_col="cosmology").loc[name]
         for part in ("cosmologies", "linear")

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 
+from halofit_lab import power_spectrum
 from halofit_lab.errors import InputError
 from halofit_lab.io.snapshots.writing import write_snapshot
 from support.checkouts import REPOSITORY
@@ -56,3 +57,14 @@ def test_the_comparison_of_models_gives_the_figures_that_came_with_the_tables():
         assert COMPARISON["rms"](COMPARISON["errors"](name, []))["HMcode-2020"] == pytest.approx(published, abs=5e-4)
     spread = COMPARISON["emulator_offsets"]()["rms"]
     assert [spread.min(), spread.max()] == pytest.approx([0.008, 0.019], abs=5e-4)
+
+
+@pytest.mark.parametrize("name", ["sa15", "sa16", "sa20"])
+def test_the_repeats_of_direct_have_its_box(name, monkeypatch):
+    """The set does not state its boxes, but every second k is that of one of the estimator's bins."""
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    repeats = runpy.run_path(str(REPOSITORY / "benchmarks/direct_repeats.py"))
+    positions = np.random.default_rng(0).uniform(0, box := repeats["reference_run"](name).box, (32**3, 3))
+    bins = power_spectrum(positions, box)["k"].to_numpy()
+    for k in repeats["powers"]("direct", []).loc[name, 0].index[:4:2]:
+        assert np.abs(bins / k - 1).min() < 1e-3

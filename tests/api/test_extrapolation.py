@@ -25,9 +25,13 @@ def boost(model, rows, linear, z, extrapolate=True):
     )
 
 
-def test_a_short_table_is_refused_unless_it_may_be_continued(model):
-    with pytest.raises(InputError, match=r"z = 3\).*too short.*extrapolate"):
-        boost(model, SHORT, LINEAR, Z, extrapolate=False)
+def test_a_short_table_is_refused_if_the_model_needs_its_nonlinear_scale(model):
+    if model == "refit3":
+        whole = boost(model, K > 0, LINEAR, Z)[:, SHORT]
+        assert boost(model, SHORT, LINEAR, Z, extrapolate=False) == approx(whole, rel=0.002)
+    else:
+        with pytest.raises(InputError, match=r"z = 3\).*too short.*extrapolate"):
+            boost(model, SHORT, LINEAR, Z, extrapolate=False)
 
 
 def test_a_table_to_10_gives_the_result_of_one_to_1000(model):

@@ -129,7 +129,7 @@ def test_unusable_input_is_refused(k, p, settings, message):
 
 
 def test_leaving_the_model_out_says_how_to_choose():
-    with pytest.raises(InputError, match=r"no default\. Choose refit1"):
+    with pytest.raises(InputError, match=r"no default\. Choose refit3"):
         halofit(K, P, omega_m=0.3)
 
 

@@ -110,7 +110,7 @@ def test_every_layout_gives_the_same_prediction(predict, saved, planck, layout):
         (lambda k, p: (k, p), "", "--z nan", "--z"),
         (lambda k, p: (k, p), "", "--m-nu 0.06", "--m-nu"),
         (lambda k, p: (k, p), "", "--w -0.9", "--w"),
-        (lambda k, p: (k, p), "", "--model mead", "Choose refit1"),
+        (lambda k, p: (k, p), "", "--model mead", "Choose refit3"),
         (lambda k, p: (k, p), "", "--plot figure.doc", r"\.png"),
     ],
 )
