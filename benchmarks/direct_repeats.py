@@ -16,19 +16,16 @@ from halofit_lab.models.nonlinear_scale import nonlinear_scale
 from halofit_lab.particles.run import Run
 
 sys.path.insert(0, str(Path(__file__).parent))
-from reference_sets import ORACLE, powers, rms
+from reference_sets import powers, read_set, rms
 
 REDSHIFTS = (1, 0)
 
 
 def reference_run(name: str) -> Run:
     """The method of the set: a box of 100 / k_sigma, from a grid with 2LPT. It does not record its particle count."""
-    universes, linear = (
-        pd.read_csv(ORACLE / f"direct_{part}.csv.gz", comment="#", index_col="cosmology").loc[name]
-        for part in ("cosmologies", "linear")
-    )
-    cosmology = Cosmology.from_settings({**universes, "omega_lambda": 1 - universes["omega_m"] - universes["omega_k"]})
-    total = continued(Tabulated(*linear.query("z == 0")[["k", "p_linear"]].to_numpy().T))
+    universes, linear, _ = read_set("direct")
+    cosmology = Cosmology.from_settings(universes.loc[name].to_dict())
+    total = continued(Tabulated(*linear.query("cosmology == @name and z == 0")[["k", "p_linear"]].to_numpy().T))
     return Run(
         name=name,
         label=name,

@@ -34,6 +34,11 @@ def errors(name: str, models: Sequence[str], error_shift: float = 0.0) -> pd.Dat
     return errors_against(REFERENCES[name], powers(name, models, error_shift=error_shift)).query("z <= 2")
 
 
+def worst_cosmology(errors: pd.DataFrame) -> pd.Series:
+    """For each model, the highest rms error of any one cosmology."""
+    return errors.groupby("cosmology").apply(rms).max()
+
+
 def share_within_error_bar(name: str, model: str) -> float:
     low, high = (errors(name, [model], shift)[model] for shift in (-1, 1))
     return ((low <= 0) & (high >= 0)).mean()
@@ -75,7 +80,7 @@ def main() -> None:
     args = parser.parse_args()
     found = {name: errors(name, args.models) for name in REFERENCES}
     table = pd.DataFrame({name: rms(own) for name, own in found.items()})
-    table["worst of survey"] = found["survey"].groupby("cosmology").apply(rms).max()
+    table["worst of survey"] = worst_cosmology(found["survey"])
     print(table.to_string(), emulator_offsets(), sep="\n\n")
     for name in MEASURED if args.error_bar else ():
         print(f"Within the error bar on {name}: {share_within_error_bar(name, args.error_bar):.0%}")

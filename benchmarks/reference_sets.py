@@ -26,16 +26,22 @@ BEYOND_LCDM = ["w0", "wa", "omega_nu"]
 MIN_OMEGA_M_AT_THE_EDGES = 0.16  # Below it, DE2 is up to 20% from a run of ours.
 
 
+def read_set(name: str) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The parameters of each cosmology by its name, the linear power, and the nonlinear power."""
+    universes, linear, rows = (
+        pd.read_csv(ORACLE / f"{name}{part}.csv.gz", comment="#") for part in ("_cosmologies", "_linear", "")
+    )
+    universes["omega_lambda"] = 1 - universes["omega_m"] - universes.get("omega_k", 0)
+    return universes.set_index("cosmology"), linear, rows
+
+
 def powers(name: str, models: Sequence[str], *, every_row: bool = False, error_shift: float = 0.0) -> pd.DataFrame:
     """The nonlinear power of each model and peer on the scored rows of the set `name`, by cosmology, z and k.
 
     A model without terms for neutrinos and dark energy gets the same linear power, and is told of neither.
     """
-    universes, linear, rows = (
-        pd.read_csv(ORACLE / f"{name}{part}.csv.gz", comment="#") for part in ("_cosmologies", "_linear", "")
-    )
-    universes["omega_lambda"] = 1 - universes["omega_m"] - universes.get("omega_k", 0)
-    settings = universes.set_index("cosmology")[["omega_m", "omega_lambda", *BEYOND_LCDM]]
+    universes, linear, rows = read_set(name)
+    settings = universes[["omega_m", "omega_lambda", *BEYOND_LCDM]]
     dark_energy = Cosmology(0.3, 0.7, w0=-0.9)
     untold = {model: [] if load_model(model).has_terms_for(dark_energy) else BEYOND_LCDM for model in models}
     if "scored" in rows and not every_row:

@@ -96,7 +96,7 @@ def test_the_verdicts(rebuilt):
 @pytest.mark.parametrize("model", [*NAMED_MODELS, "HMcode-2020"])
 def test_the_accuracy_on_the_four_reference_sets(model):
     found = [COMPARISON["rms"](errors(name)).get(model, math.nan) for name in COMPARISON["REFERENCES"]]
-    worst = errors("survey").groupby("cosmology").apply(COMPARISON["rms"]).max().get(model, math.nan)
+    worst = COMPARISON["worst_cosmology"](errors("survey")).get(model, math.nan)
     assert_rounded(row(MODELS.partition("## Accuracy")[2].partition("###")[0], model)[1:], [*found, worst])
 
 

@@ -25,7 +25,9 @@ pytestmark = pytest.mark.xdist_group("refit3")
 
 ARCHIVE = REPOSITORY / "results" / "archive" / "survey"
 FORMULA, RECORD = read_formula(SHIPPED["refit3"])
-DIRECT_IS_COARSE = pytest.mark.xfail(strict=True, reason="one pair of runs in a small box: see docs/models.md")
+DIRECT_IS_COARSE = pytest.mark.xfail(
+    raises=AssertionError, strict=True, reason="one pair of runs in a small box: see docs/models.md"
+)
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +77,7 @@ def test_it_agrees_with_each_reference_set(name, target):
 
 
 def test_the_cosmologies_of_direct_that_have_large_boxes_are_within_4_percent():
-    assert errors("direct").drop("sa16").groupby("cosmology").apply(COMPARISON["rms"])["refit3"].max() < 0.04
+    assert COMPARISON["worst_cosmology"](errors("direct").drop("sa16"))["refit3"] < 0.04
 
 
 def test_the_third_is_within_4_percent_of_ladders_that_are_in_no_fit(tables):
@@ -89,7 +91,7 @@ def test_the_third_is_within_4_percent_of_ladders_that_are_in_no_fit(tables):
 
 
 def test_no_cosmology_of_a_wide_prior_is_far_from_hmcode():
-    assert errors("survey").groupby("cosmology").apply(COMPARISON["rms"])["refit3"].max() < 0.2
+    assert COMPARISON["worst_cosmology"](errors("survey"))["refit3"] < 0.2
 
 
 @pytest.mark.parametrize("name", ["panel", "edges", pytest.param("direct", marks=DIRECT_IS_COARSE)])
