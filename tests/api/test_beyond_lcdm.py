@@ -28,7 +28,8 @@ def test_takahashi12_is_that_of_camb(name):
 @pytest.mark.parametrize("model", ["smith03", "refit1"])
 @pytest.mark.parametrize("setting", [{"w0": -0.9}, {"wa": 0.1}, {"omega_nu": 0.001}], ids=str)
 def test_a_model_without_such_terms_names_one_that_has_them(model, setting):
-    with pytest.raises(InputError, match=f"{model} has no terms.*{next(iter(setting))} = .*Choose refit3"):
+    message = f"{model} has no terms.*{next(iter(setting))} = .*Choose refit3, refit2 or takahashi12"
+    with pytest.raises(InputError, match=message):
         halofit(PLANCK["k"], PLANCK["p_linear"], model=model, omega_m=0.3, **setting)
 
 
